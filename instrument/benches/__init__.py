@@ -1,0 +1,1 @@
+"""The instruments: parameters and procedures over devices. Private."""

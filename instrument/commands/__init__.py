@@ -1,0 +1,1 @@
+"""The command language: its parser, its registry and its verbs. Private."""

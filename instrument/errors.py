@@ -1,0 +1,23 @@
+"""The error that labtty raises for bad input, and the near matches that go into its messages."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class LabError(Exception):
+    """Something that the user can mend. The message names the cause and the mend.
+
+    `about` is the word of the command line that is at fault, and `span` its place there, where either is known.
+    """
+
+    def __init__(self, message: str, *, about: str | None = None, span: tuple[int, int] | None = None) -> None:
+        super().__init__(message)
+        self.about = about
+        self.span = span
+
+
+def near_match(word: str, known: Iterable[str]) -> str:
+    """A sentence to append that offers the known word most like `word`, or nothing."""
+    by_fold = {name.casefold(): name for name in known}
+    matches = get_close_matches(word.casefold(), by_fold, n=1)
+    return f" Did you mean `{by_fold[matches[0]]}`?" if matches else ""

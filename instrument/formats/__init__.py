@@ -1,0 +1,1 @@
+"""Readers and writers of files. Private, but for what `instrument` exports."""
