@@ -1,0 +1,75 @@
+"""Words on a plot: peak labels and curve numbers, kept clear of the curves and of each other."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from rich.style import Style
+
+from tui.plotting.canvas import Canvas
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A label for the first series at `x`, shown if there is room."""
+
+    x: float
+    label: str
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A straight segment with a tick at each end, such as the foot of an integrated peak."""
+
+    x0: float
+    y0: float
+    x1: float
+    y1: float
+
+
+class Lettering:
+    """Made once the curves are drawn, it writes only where they left room."""
+
+    def __init__(self, area: Canvas) -> None:
+        self._area = area
+        self._inked = ~area.blank
+        self._lettered = self._inked & False
+
+    def above(self, row: int, column: int, text: str, style: Style) -> bool:
+        """Over a cell, or failing that close beside it."""
+        centred = max(0, min(column - len(text) // 2, self._area.width - len(text)))
+        right, left = column + 1, column - len(text)
+        spots = [(row - 1, centred), (row - 1, column), (row - 1, left + 1), (row - 2, centred)]
+        spots += [(row, right), (row, left), (row, right + 1), (row, left - 1)]
+        return self._place(spots, text, style)
+
+    def near(self, row: int, column: int, text: str, style: Style) -> None:
+        """As close to a cell as can be, and on top of a curve sooner than not at all."""
+        moves = sorted(((down, across) for down in (-1, 0, 1) for across in range(-6, 7)), key=_distance)
+        spots = [(row + down, column + across) for down, across in moves]
+        if not self._place(spots, text, style):
+            self._place(spots, text, style, over_ink=True)
+
+    def corner(self, text: str, style: Style) -> None:
+        right, bottom = self._area.width - len(text), self._area.height - 1
+        spots = [(0, right), (0, 1), (bottom, right)]
+        if not self._place(spots, text, style):
+            self._place(spots, text, style, over_ink=True)
+
+    def _place(self, spots: Iterable[tuple[int, int]], text: str, style: Style, *, over_ink: bool = False) -> bool:
+        for row, start in spots:
+            stop = start + len(text)
+            if not (0 <= row < self._area.height and start >= 0 and stop <= self._area.width):
+                continue
+            if self._lettered[row, max(0, start - 1) : stop + 1].any():
+                continue
+            if over_ink or not self._inked[row, start:stop].any():
+                self._area.write(row, start, text, style)
+                self._lettered[row, start:stop] = True
+                return True
+        return False
+
+
+def _distance(move: tuple[int, int]) -> float:
+    # A cell is twice as tall as it is wide; above and to the right read best.
+    down, across = move
+    return abs(across) + 1.9 * abs(down) + 2 * (down > 0) + 0.1 * (across < 0)

@@ -1,0 +1,100 @@
+"""The layout of a plot: labels down the left, one row of them underneath, and the data in the rest."""
+
+from itertools import islice
+
+import numpy as np
+
+from tui.plotting.canvas import Canvas
+from tui.plotting.drawing import Drawing
+from tui.plotting.look import Look
+from tui.plotting.scale import Scale
+from tui.plotting.ticks import Ticks, labelled, multiples, round_steps
+
+# Most labels fit in this, so the data neither jump sideways as they grow nor misalign between stacked plots.
+_USUAL_GUTTER = 5
+_LONGEST_UNIT = 8
+_LEAST_COLUMNS = 4
+
+
+def data_rows(height: int, axes: bool) -> int:
+    return height - 1 if axes and height > 1 else height
+
+
+def usual_columns(width: int, axes: bool) -> int:
+    return max(1, width - _USUAL_GUTTER - 1) if axes else width
+
+
+def hint(width: int, height: int, look: Look, text: str) -> Drawing:
+    """What stands in for a plot with nothing in it."""
+    canvas = Canvas(width, height)
+    canvas.write_centred(look.spell(text), look.text)
+    return Drawing(canvas.segments())
+
+
+class Frame:
+    """`area` is where the data go. Labels give way to data when the plot is too small for both."""
+
+    def __init__(
+        self, width: int, height: int, look: Look, y: Scale, ticks: Ticks, y_unit: str, *, axes: bool, margin: int = 0
+    ) -> None:
+        self.canvas = Canvas(width, height)
+        self._look, self._y = look, y
+        rows, unit = data_rows(height, axes), look.spell(y_unit)
+        gutter = max(_USUAL_GUTTER, min(len(unit), _LONGEST_UNIT), *map(len, ticks.labels))
+        self._left = gutter + 1 if axes and width - margin - gutter > _LEAST_COLUMNS else 0
+        self.area = self.canvas.region(self._left, width - margin - self._left, rows)
+        self._first_free = 0
+        if self._left:
+            self._label_y(ticks, unit)
+
+    def draw_cursor(self, x: Scale, cursor: float | None) -> None:
+        """The line passes behind whatever is drawn, which takes its colour."""
+        if cursor is not None and x.holds(cursor):
+            where = np.zeros((self.area.height, self.area.width), dtype=np.bool_)
+            where[:, x.bin(cursor, self.area.width)] = True
+            self.area.paint(where & self.area.blank, self._look.glyph("┆"), self._look.cursor)
+            self.area.restyle(where, self._look.cursor)
+
+    def finish(self, x: Scale, x_unit: str) -> Drawing:
+        if self.area.height < self.canvas.height:
+            self._label_x(x, self._look.spell(x_unit))
+        columns, rows = range(self._left, self._left + self.area.width), range(self.area.height)
+        return Drawing(self.canvas.segments(), (x.low, x.high), (self._y.low, self._y.high), columns, rows)
+
+    def _label_y(self, ticks: Ticks, unit: str) -> None:
+        look, rows, gutter = self._look, self.area.height, self._left - 1
+        labels = dict(zip(self._y.bins(ticks.values, rows).tolist(), ticks.labels, strict=True))
+        if ticks.base and rows == self.canvas.height:
+            labels = {}  # They would mislead, with no row for their base.
+        for row in range(rows):
+            text = labels.get(row, "").rjust(gutter) + look.glyph("┤" if row in labels else "│")
+            self.canvas.write(rows - 1 - row, 0, text, look.axis)
+        if caption := f"{ticks.base} {unit}".strip():
+            caption = caption.rjust(gutter) + (look.glyph("┘") if len(caption) <= gutter else " ")
+            self.canvas.write(rows, 0, caption, look.axis)
+            self._first_free = len(caption)
+
+    def _label_x(self, x: Scale, unit: str) -> None:
+        """As many round ticks as have room to breathe."""
+        columns, end = self.area.width, self._left + self.area.width
+        placed: dict[int, str] = {}
+        caption = unit
+        for step in islice(round_steps(x.half_span / max(columns, 14) * 14), 4):
+            ticks = labelled(multiples(step, x))
+            spacing = float(step / 2) / x.half_span * columns
+            if len(ticks.values) > 1 and spacing < max(map(len, ticks.labels)) + 2:
+                continue
+            caption = f"{ticks.base} {unit}".strip()
+            last_free = end - len(caption) - bool(caption)
+            for column, label in zip(x.bins(ticks.values, columns).tolist(), ticks.labels, strict=True):
+                column += self._left
+                # A label may slide to clear a unit, as long as it still stands under its column.
+                start = min(max(column - len(label) // 2, self._first_free), last_free - len(label))
+                clear = start > max((left + len(text) for left, text in placed.items()), default=self._first_free - 1)
+                if clear and start <= column < start + len(label):
+                    placed[start] = label
+            break
+        if end - len(caption) >= self._first_free:
+            placed[end - len(caption)] = caption
+        for start, label in placed.items():
+            self.canvas.write(self.area.height, start, label, self._look.axis)

@@ -1,0 +1,110 @@
+"""A run as a shaded map: time across, wavelength up."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tui.plotting import y_axis
+from tui.plotting.arrays import Floats, Indices, Mask
+from tui.plotting.canvas import Canvas
+from tui.plotting.drawing import Drawing
+from tui.plotting.frame import Frame, data_rows, hint
+from tui.plotting.look import Look
+from tui.plotting.scale import Scale
+from tui.plotting.shades import thresholds
+from tui.plotting.ticks import labelled
+
+_SHADES = ("", "█", "░█", "░▒█", "░▒▓█")
+_MISSING = "╳"
+# The key's width is fixed, as its labels are known only once the map has been cut to fit beside it.
+_KEY_WIDTH = 9
+_LEAST_WIDTH_FOR_KEY = 30
+
+
+def draw_map(
+    times: ArrayLike,
+    wavelengths: ArrayLike,
+    values: ArrayLike,
+    width: int,
+    height: int,
+    look: Look,
+    *,
+    x_unit: str,
+    y_unit: str,
+    x_range: tuple[float, float] | None = None,
+    cursor: float | None = None,
+    empty: str = "",
+    wavelength_unit: str = "nm",
+) -> Drawing:
+    """Draw `values[i, j]`, taken at `times[i]` and `wavelengths[j]`, in exactly `width` × `height` cells.
+
+    Both axes are finite and ascend. A cell shows the greatest value in it, or the nearest if it holds none.
+    `y_unit` is the unit of the values; the key on the right gives the value at which each shade begins.
+    """
+    across, up, table = np.asarray(times, np.float64), np.asarray(wavelengths, np.float64), np.asarray(values)
+    if width < 1 or height < 1 or not table.size:
+        return hint(width, height, look, empty)
+    if table.shape != (len(across), len(up)):
+        raise ValueError(f"values must have shape {(len(across), len(up))}, not {table.shape}")
+
+    x, y = Scale.covering(*(x_range or (across[0], across[-1]))), Scale.covering(up[0], up[-1])
+    rows = data_rows(height, axes=True)
+    margin = _KEY_WIDTH if width >= _LEAST_WIDTH_FOR_KEY else 0
+    frame = Frame(width, height, look, y, y_axis.within(y, rows), wavelength_unit, axes=True, margin=margin)
+    area = frame.area
+
+    by_time, in_time = _pool(table, across, x, area.width)
+    pooled, in_band = _pool(by_time.T, up, y, rows)
+    cells, covered = pooled[::-1], in_band[::-1, None] & in_time
+
+    levels = thresholds(cells[:, in_time], min(rows, len(_SHADES) - 1))
+    shades = _SHADES[len(levels)]
+    for shade, level in zip(shades, levels, strict=True):
+        area.paint(cells >= float(level), look.glyph(shade), look.ink_of(0))
+    area.paint(cells == np.inf, look.glyph("↑"), look.ink_of(0))
+    missing = covered & np.isnan(cells)
+    area.paint(missing, look.glyph(_MISSING), look.axis)
+    frame.draw_cursor(x, cursor)
+
+    if margin:
+        ticks = labelled(levels)
+        key = [*zip(shades, ticks.labels, strict=True)][::-1]
+        if missing.any() and len(key) < rows:
+            key.append((_MISSING, "none"))
+        _draw_key(frame.canvas.region(width - margin, margin, height), look, key, ticks.base, y_unit)
+    return frame.finish(x, x_unit)
+
+
+def _pool(table: Floats, axis: Floats, scale: Scale, count: int) -> tuple[Floats, Mask]:
+    """Reduce a table's rows to `count` bins, and say which bins the data reach."""
+    pooled = np.full((count, table.shape[1]), np.nan)
+    cuts = scale.split(axis, count)
+    # Slice by slice, because reduceat is several times slower down the long axis of a big table.
+    for index, (start, stop) in enumerate(pairwise(cuts.tolist())):
+        if stop > start:
+            pooled[index] = np.fmax.reduce(table[start:stop], axis=0)
+    occupied = cuts[1:] > cuts[:-1]
+    between = ~occupied & (cuts[:-1] > 0) & (cuts[:-1] < len(axis))
+    pooled[between] = table[_nearest(axis, cuts[:-1][between], scale.at((np.flatnonzero(between) + 0.5) / count))]
+    return pooled, occupied | between
+
+
+def _nearest(axis: Floats, after: Indices, places: Floats) -> Indices:
+    return np.where(places < axis[after - 1] / 2 + axis[after] / 2, after - 1, after)
+
+
+def _draw_key(panel: Canvas, look: Look, key: Sequence[tuple[str, str]], base: str, unit: str) -> None:
+    room = panel.width - 3
+    notes = [note for note in (base, look.spell(unit)[:room]) if note]
+    # A number cut short would be a wrong number.
+    if not key or len(base) > room + 1 or any(len(label) > room + 1 for _, label in key):
+        return
+    if base and len(key) + len(notes) > panel.height:
+        notes = [base]
+    for row, (shade, label) in enumerate(key):
+        panel.write(row, 1, look.glyph(shade), look.axis if shade == _MISSING else look.ink_of(0))
+        panel.write(row, min(3, panel.width - len(label)), label, look.axis)
+    for row, note in enumerate(notes, start=len(key)):
+        panel.write(row, min(3, panel.width - len(note)), note, look.axis)
