@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
 from rich.style import Style
 
 from tui.plotting.canvas import Canvas
@@ -32,13 +33,13 @@ class Lettering:
     def __init__(self, area: Canvas) -> None:
         self._area = area
         self._inked = ~area.blank
-        self._lettered = self._inked & False
+        self._lettered = np.zeros_like(self._inked)
 
     def above(self, row: int, column: int, text: str, style: Style) -> bool:
         """Over a cell, or failing that close beside it."""
-        centred = max(0, min(column - len(text) // 2, self._area.width - len(text)))
+        centred = max(0, min(column - (len(text) - 1) // 2, self._area.width - len(text)))
         right, left = column + 1, column - len(text)
-        spots = [(row - 1, centred), (row - 1, column), (row - 1, left + 1), (row - 2, centred)]
+        spots = [(row - 1, centred), (row - 1, column), (row - 1, left + 1)]
         spots += [(row, right), (row, left), (row, right + 1), (row, left - 1)]
         return self._place(spots, text, style)
 

@@ -15,7 +15,7 @@ from tui.plotting.window import Window, interpolate
 
 # A diamond, since one braille dot is easily missed.
 _MARKER = ((-1, 0), (1, 0), (0, -1), (0, 1))
-_DOTS_PER_MARKER = 6
+_DOTS_PER_MARKER = 4
 
 
 @dataclass(frozen=True)

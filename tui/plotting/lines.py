@@ -8,7 +8,7 @@ from rich.style import Style
 
 from tui.plotting import y_axis
 from tui.plotting.annotations import Baseline, Lettering, Mark
-from tui.plotting.arrays import Mask
+from tui.plotting.arrays import Floats, Mask
 from tui.plotting.canvas import Canvas
 from tui.plotting.curves import Curve, baseline_dots
 from tui.plotting.dots import ACROSS, Dots, characters
@@ -55,7 +55,7 @@ def draw_lines(
     # The labels' width sets the columns, and the data set the labels: guess, and cut again only if wrong.
     windows = [Window(one, x, usual_columns(width, axes) * ACROSS) for one in series]
     extents = [window.extent() for window in windows]
-    step = _stacking_step(np.concatenate(extents).tolist()) if offset and len(series) > 1 else Decimal(0)
+    step = _stacking_step(np.concatenate(extents)) if offset and len(series) > 1 else Decimal(0)
     shifts = [clamp(float(step * index)) for index in range(len(series))]
     if y_range:
         y = Scale.covering(*y_range)
@@ -94,8 +94,8 @@ def _x_extent(series: Sequence[Series]) -> Scale:
     return extent.padded(0.03, 0.03) if any(one.points for one in filled) else extent
 
 
-def _stacking_step(values: list[float]) -> Decimal:
-    spread = Scale.covering(min(values, default=0.0), max(values, default=1.0))
+def _stacking_step(values: Floats) -> Decimal:
+    spread = Scale.covering(values.min(), values.max()) if len(values) else Scale(0.0, 1.0)
     return next(round_steps(min(spread.half_span * 0.6, LARGEST / 100)))
 
 
@@ -111,7 +111,12 @@ def _ink(area: Canvas, look: Look, curves: Sequence[Curve], baselines: Dots) -> 
     layers = [curve.dots(look.ascii).patterns() for curve in curves]
     cells = [layer > 0 for layer in layers]
     feet = baselines.patterns()
-    glyphs = characters(np.bitwise_or.reduce([feet, *layers]), look.ascii)
+    patterns = np.bitwise_or.reduce([feet, *layers])
+    # A fitted line breaks around a marker, which would otherwise stand out by its colour alone.
+    if markers := [layer for layer, curve in zip(layers, curves, strict=True) if curve.window.sparse]:
+        marked = np.bitwise_or.reduce(markers)
+        patterns = np.where(marked > 0, marked, patterns)
+    glyphs = characters(patterns, look.ascii)
     area.paint(feet > 0, glyphs, look.axis + _DIM)
 
     # A cell has one colour: a scatter's wins over a line's, and an earlier series' over a later one's.
@@ -139,7 +144,7 @@ def _number(lettering: Lettering, look: Look, curves: Sequence[Curve], cells: Se
 
 def _label_peaks(lettering: Lettering, look: Look, curve: Curve, own: Mask, marks: Sequence[Mark]) -> None:
     x, columns, tops = curve.window.scale, own.shape[1], curve.tops()
-    rows, drawn = own.argmax(axis=0).tolist(), own.any(axis=0).tolist()
+    rows, drawn = own.argmax(axis=0).tolist(), np.asarray(own.any(axis=0))
     shown = [mark for mark in marks if x.holds(mark.x)]
     peaks = zip(x.bins([mark.x for mark in shown], columns).tolist(), shown, strict=True)
     for column, mark in sorted(peaks, key=lambda peak: (rows[peak[0]], -tops[peak[0]])):

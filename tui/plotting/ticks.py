@@ -68,4 +68,4 @@ def _scientific(value: Decimal) -> str:
 
 
 def _signed(label: str) -> str:
-    return label if label.startswith("-") else f"+{label}"
+    return label if label.startswith("-") or label == "0" else f"+{label}"

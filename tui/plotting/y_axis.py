@@ -11,7 +11,8 @@ from tui.plotting.ticks import Ticks, labelled, multiples, round_steps
 _SEAT = 0.375
 _FRAME = 0.02
 
-# What a step's leading digit costs, as a share of the height. Beyond 1, 2 and 5 they serve only a lone pair of labels.
+# What a step's leading digit costs, as a share of the height. A plot with room only for zero and one other label
+# may use more digits: with 1, 2 and 5 alone, a peak of 412 would get half of four rows.
 _ROUND = {1: 0.0, 2: 0.0, 5: 0.0}
 _PAIRED = {3: 0.08, 4: 0.06, 6: 0.08, 8: 0.08}
 
@@ -25,11 +26,12 @@ def fitted(data: Scale, rows: int) -> tuple[Scale, Ticks]:
 
     best, choice = -math.inf, None
     for gap in range(1, min(rows, int(pitch * 2.5) + 1)):
-        for digit, cost in (_ROUND | _PAIRED if gap * 2 >= rows else _ROUND).items():
+        paired = gap * 2 >= rows and low - (high - low) / 4 <= 0 <= high + (high - low) / 4
+        for digit, cost in (_ROUND | _PAIRED if paired else _ROUND).items():
             for power in (-1, 0, 1):
                 per_row = digit * 10.0**power / gap
                 fill = (high - low) / per_row / rows
-                score = fill - cost - 0.1 * abs(math.log(gap / pitch))
+                score = fill - cost - 0.13 * abs(math.log(gap / pitch))
                 if fill > 1 or score <= best:
                     continue
                 # Rows are counted from the one that holds zero.
