@@ -1,0 +1,68 @@
+"""From a line to its cells, and from a cell to a number."""
+
+import csv
+import re
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": None}
+
+_MISSING = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "#nv", "null", "none"}
+_NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.IGNORECASE)
+# What word processors and spreadsheets put in place of the plain characters.
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\u200b": None})
+_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
+_LONGEST_NUMBER = 400
+
+
+def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)"
+    return re.compile(rf"[-+]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eEdD][-+]?\d+)?", re.ASCII)
+
+
+_NUMBERS = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", ".")}
+_PLAIN = {
+    "point": str.maketrans("dD", "ee", ",' "),
+    "comma": str.maketrans("dD,", "ee.", ".' "),
+}
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of a line, without their quotes and padding."""
+    mark = DELIMITERS[delimiter]
+    if '"' not in line:
+        cells = line.split(mark)
+    elif mark is None:
+        cells = [inside or bare for inside, bare in _SPACED_CELL.findall(line)]
+    else:
+        try:
+            cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+        except csv.Error:
+            cells = line.split(mark)
+    return [cell.strip() for cell in cells]
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+def number(cell: str, decimal: str) -> float | None:
+    """The cell's value, if it is a number with that decimal mark. Thousands may be grouped."""
+    if len(cell) > _LONGEST_NUMBER:
+        return None
+    if not cell.isascii():
+        cell = cell.translate(_TYPOGRAPHY)
+    # An apostrophe in front is how a spreadsheet marks a number that is stored as text.
+    cell = cell.removeprefix("'").removesuffix("'")
+    if _NUMBERS[decimal].fullmatch(cell):
+        return float(cell.translate(_PLAIN[decimal]))
+    return float(cell) if cell.isascii() and _NOT_FINITE.fullmatch(cell) else None
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either decimal mark, or a saturated one such as ">2.5"."""
+    cell = cell.removeprefix(">").lstrip()
+    return number(cell, "point") is not None or number(cell, "comma") is not None
+
+
+def pattern(cells: list[str]) -> str:
+    """A letter for each cell: n for a number, t for text, - for nothing. Empty cells at the end are left off."""
+    return "".join("n" if is_number(cell) else "-" if is_missing(cell) else "t" for cell in cells).rstrip("-")

@@ -1,0 +1,101 @@
+"""Finds a table's headings among the lines above its numbers."""
+
+import re
+from dataclasses import dataclass
+
+from instrument.formats.cells import is_number, split
+from instrument.formats.headings import corner, is_unit
+from instrument.formats.table import Line, Table
+
+_REACH = 4
+_RULE = re.compile(r"[-=_+*#|~\s,;]*")
+_COMMENT_SIGN = re.compile(r"^\s*(?:#+|//|%\s) *")
+
+
+@dataclass(frozen=True)
+class Header:
+    """`lines` are the numbers of the one or two lines that the headings came from."""
+
+    cells: list[str]
+    lines: list[int]
+
+
+def find_header(table: Table, width: int) -> Header | None:
+    """The headings of a table whose rows mostly fill `width` columns."""
+    near = [line for line in table.above if not _RULE.fullmatch(line[1])][-_REACH:]
+    rows = [Header(_cells(line, table.delimiter, width), [line[0]]) for line in reversed(near)]
+    if len(rows) > 1 and _is_units(rows[0].cells) and _covers(rows[1].cells, width) and not _is_units(rows[1].cells):
+        rows[:2] = [_joined(rows[1], rows[0])]
+    if not rows:
+        return None
+    nearest = rows[0]
+    if _covers(nearest.cells, width) and sum(map(is_number, nearest.cells)) >= 2:
+        return nearest
+    for row in rows:
+        if _covers(row.cells, width) and _names_axis(row.cells):
+            return row
+    filled = [cell for cell in nearest.cells if cell]
+    # Headings of an axis are kept even when too few, so that the mismatch is reported.
+    if table.delimiter != "space" and len(filled) >= 2 and _names_axis(filled):
+        return nearest
+    return nearest if _covers(nearest.cells, width) and len(nearest.cells) <= max(width, *table.lengths) else None
+
+
+def _covers(cells: list[str], width: int) -> bool:
+    """Whether these are enough headings. A title that a spreadsheet has padded with empty cells is not."""
+    return len(cells) >= max(2, width - 1) and 2 * sum(map(bool, cells)) >= width
+
+
+def _names_axis(cells: list[str]) -> bool:
+    return any(part.axis for cell in cells[:3] for part in corner(cell))
+
+
+def _cells(line: Line, delimiter: str, width: int) -> list[str]:
+    text = _COMMENT_SIGN.sub("", line[1], count=1)
+    cells = _spaced(text, width) if delimiter == "space" else split(text, delimiter)
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _spaced(text: str, width: int) -> list[str]:
+    """Headings have spaces inside as well as between, so try the ways of parting them until the count is right."""
+    words = split(text, "space")
+    with_units: list[str] = []
+    for word in words:
+        if with_units and (word.startswith(("(", "[", "/")) or with_units[-1].endswith("/")):
+            with_units[-1] += f" {word}"
+        else:
+            with_units.append(word)
+    with_bare_units: list[str] = []
+    for word in with_units:
+        if with_bare_units and is_unit(word.rstrip(".")) and not word.lower().startswith("abs"):
+            with_bare_units[-1] += f" {word}"
+        else:
+            with_bare_units.append(word)
+    ways = [
+        [cell.strip('"') for cell in re.split(r"\s{2,}|\t", text.strip())],
+        with_units,
+        with_bare_units,
+        re.split(r"(?<=[)\]])\s+", text.strip()),
+    ]
+    if words[0].endswith(":"):
+        ways.append(with_units[1:])
+    extra = len(with_units) - width
+    if extra > 0 and width > 2 and all(map(is_number, with_units[extra + 1 :])):
+        ways.append([" ".join(with_units[: extra + 1]), *with_units[extra + 1 :]])
+    return next((cells for cells in ways if len(cells) == width), [])
+
+
+def _is_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    bracketed = [cell[0] in "([" and cell[-1] in ")]" for cell in filled]
+    return bool(filled) and (all(bracketed) or is_unit(filled[0]))
+
+
+def _joined(names: Header, units: Header) -> Header:
+    padded = units.cells + [""] * len(names.cells)
+    cells = [
+        f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(names.cells, padded, strict=False)
+    ]
+    return Header(cells, names.lines + units.lines)

@@ -1,0 +1,136 @@
+"""Finds a table in lines of text: its delimiter, its first and last rows, and its decimal mark."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from instrument.errors import LabError
+from instrument.formats.cells import DELIMITERS, is_number, number, pattern, split
+from instrument.formats.phrases import quoted
+
+# The layout is judged on the beginnings of a few lines, so that a large file costs no more than a small one.
+_SAMPLED_LINES = 24
+_SAMPLED_CELLS = 12
+_SAMPLED_CHARACTERS = 300
+_LONGEST_FALSE_START = 3
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`key` is the first column of numbers, and `words` are the columns that hold text."""
+
+    delimiter: str
+    key: int
+    words: frozenset[int]
+
+    def shape(self, line: str) -> str:
+        return _shape(line, self.delimiter)
+
+    def is_keyed(self, shape: str) -> bool:
+        """Whether the row has a number where the table's numbers begin."""
+        return shape[self.key : self.key + 1] == "n"
+
+    def is_clean(self, shape: str) -> bool:
+        """Whether the row has numbers, and text only where the table has text."""
+        return shape.count("n") >= 2 and all(at in self.words for at, letter in enumerate(shape) if letter == "t")
+
+
+def find_layout(lines: list[str], delimiter: str | None) -> Layout:
+    filled = [line for line in lines if line.strip(" \t,;")]
+    names = [delimiter] if delimiter else list(DELIMITERS)
+    # A short table under a long preamble can slip between the sampled lines, so look again more closely.
+    for count in (_SAMPLED_LINES, 100 * _SAMPLED_LINES):
+        sample = filled[:: len(filled) // count + 1]
+        shapes = {name: [shape for line in sample if _is_numeric(shape := _shape(line, name), name)] for name in names}
+        scores = {name: sum(map(_purity, rows)) for name, rows in shapes.items()}
+        # max keeps the first of equals: tabs also split as spaces do, but keep their empty cells.
+        best = max(names, key=lambda name: scores[name] * (0.8 if name == "space" else 1))
+        if scores[best] >= len(sample) / 2:
+            break
+    if not shapes[best]:
+        tried = f"`delimiter {delimiter}`" if delimiter else "commas, semicolons, tabs or spaces"
+        first = next((at for at, line in enumerate(lines) if line.strip()), 0)
+        raise LabError(f"no line has two numbers separated by {tried}; line {first + 1} is {quoted(lines[first])}")
+    rows = shapes[best]
+    texts = Counter(at for shape in rows for at, letter in enumerate(shape) if letter == "t")
+    numbers = Counter(at for shape in rows for at, letter in enumerate(shape) if letter == "n")
+    words = frozenset(at for at in texts if texts[at] > numbers[at])
+    return Layout(best, min(set(numbers) - words, default=0), words)
+
+
+def find_rows(lines: list[str], layout: Layout) -> range:
+    """The lines from the table's first row of numbers to its last."""
+    start = _first_row(lines, layout, 0)
+    if start is None:
+        raise LabError(f"no row is all numbers when split at each {layout.delimiter}; set `delimiter` if that is wrong")
+    while (later := _true_start(lines, layout, start)) is not None:
+        start = later
+    stop = next(at for at in reversed(range(len(lines))) if layout.is_clean(layout.shape(lines[at]))) + 1
+    # A faulty first or last row is still a row: it must be reported, not taken for a title or a trailer.
+    while start and layout.is_keyed(shape := layout.shape(lines[start - 1])) and _is_faulty_row(shape, layout):
+        start -= 1
+    while stop < len(lines) and layout.is_keyed(shape := layout.shape(lines[stop])) and _is_faulty_row(shape, layout):
+        stop += 1
+    return range(start, stop)
+
+
+def find_decimal(rows: Iterable[tuple[int, str]], delimiter: str) -> str:
+    """The decimal mark that the first telling number has. 1,234 tells nothing: it may be a thousand and more."""
+    doubt = None
+    for line_number, line in rows:
+        if "." not in line and ("," not in line or (delimiter == "comma" and '"' not in line)):
+            continue
+        cells = split(line, delimiter)
+        if sum(map(is_number, cells[:_SAMPLED_CELLS])) < 2:
+            continue
+        for cell in cells:
+            as_point, as_comma = number(cell, "point"), number(cell, "comma")
+            if (as_point is None) != (as_comma is None):
+                return "point" if as_comma is None else "comma"
+            if as_point is not None and "," in cell and doubt is None:
+                doubt = f"line {line_number}: {quoted(cell)} may be {as_comma:g} or {as_point:.0f}"
+    if doubt:
+        raise LabError(f"{doubt}; add `decimal comma` for the first or `decimal point` for the second")
+    return "point"
+
+
+def _shape(line: str, delimiter: str) -> str:
+    cells = split(line[:_SAMPLED_CHARACTERS], delimiter)
+    if len(line) > _SAMPLED_CHARACTERS:
+        cells = cells[:-1]
+    shape = pattern(cells[:_SAMPLED_CELLS])
+    if shape.count("n") < 2 and "t" not in shape and len(cells) > _SAMPLED_CELLS:
+        return pattern(split(line, delimiter))
+    return shape
+
+
+def _is_numeric(shape: str, delimiter: str) -> bool:
+    """Any sentence with two numbers in it splits at spaces, so there the numbers must also outweigh the words."""
+    return shape.count("n") >= max(2, shape.count("t") if delimiter == "space" else 0)
+
+
+def _purity(shape: str) -> float:
+    return (shape.count("n") / (shape.count("n") + shape.count("t"))) ** 2
+
+
+def _is_faulty_row(shape: str, layout: Layout) -> bool:
+    """Unlike a sentence that begins with a number, a row has at most one stray word."""
+    return shape.count("t") <= len(layout.words) + 1
+
+
+def _first_row(lines: list[str], layout: Layout, start: int) -> int | None:
+    shapes = ((at, layout.shape(lines[at])) for at in range(start, len(lines)))
+    return next((at for at, shape in shapes if layout.is_keyed(shape) and layout.is_clean(shape)), None)
+
+
+def _true_start(lines: list[str], layout: Layout, start: int) -> int | None:
+    """Where the table begins, if the rows at `start` are only a few numbers in the title above its headings."""
+    for at in range(start + 1, min(start + _LONGEST_FALSE_START + 1, len(lines))):
+        if "t" in (shape := layout.shape(lines[at])) and not layout.is_keyed(shape):
+            later = _first_row(lines, layout, at)
+            if later is None or len(lines) - later <= at - start:
+                return None
+            above = next(line for line in reversed(lines[at:later]) if layout.shape(line))
+            headed = len(layout.shape(above)) >= len(layout.shape(lines[later]))
+            return later if headed and above not in lines[:start] and not above.startswith("#") else None
+    return None

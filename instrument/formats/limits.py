@@ -1,0 +1,12 @@
+"""How much a file may hold."""
+
+from instrument.errors import LabError
+
+MAX_BYTES = 500_000_000
+MAX_VALUES = 50_000_000
+
+
+def check_values(count: int) -> None:
+    """Refuse too large a dataset, before room is made for it."""
+    if count > MAX_VALUES:
+        raise LabError(f"it holds {count:,} values, and the limit is {MAX_VALUES:,}")

@@ -1,0 +1,98 @@
+"""From the bytes of a source to datasets."""
+
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from instrument.data import Dataset, Run
+from instrument.errors import LabError
+from instrument.formats import agilent, plain_table, unreadable
+from instrument.formats.contract import Loaded, Reader, ReadOptions
+from instrument.formats.phrases import described, printable
+from instrument.formats.source import Source
+
+__all__ = ["Loaded", "ReadOptions", "read"]
+
+# The first reader to recognise a file reads it, so the most particular come first.
+READERS: list[Reader] = [agilent, unreadable, plain_table]
+_FOLDER_READERS: list[Reader] = [agilent]
+_NO_OPTIONS = ReadOptions()
+
+
+def read(source: Source, options: ReadOptions = _NO_OPTIONS) -> Loaded:
+    """The datasets in a source, a run first. Touches no file, and raises nothing but LabError."""
+    if not source.files:
+        raise LabError(printable(f"{source.name}: there is no data in it"), about=source.name)
+    if source.folder:
+        loaded = _read_folder(source, options)
+    else:
+        loaded = _read_file(source.name, next(iter(source.files.values())), options, READERS)
+    datasets = sorted(loaded.datasets, key=lambda labelled: not isinstance(labelled[1], Run))
+    labels = _distinct([printable(label).strip() for label, _ in datasets]) if len(datasets) > 1 else [""]
+    return Loaded(
+        [(label, dataset) for label, (_, dataset) in zip(labels, datasets, strict=True)],
+        printable(loaded.understood),
+        [printable(warning) for warning in loaded.warnings],
+    )
+
+
+def _read_file(name: str, data: bytes, options: ReadOptions, readers: list[Reader]) -> Loaded:
+    try:
+        if not data:
+            raise LabError("the file is empty")
+        reader = next((reader for reader in readers if reader.recognises(data)), None)
+        if reader is None:
+            raise LabError("its first bytes are not those of a format that labtty reads")
+        with np.errstate(all="ignore"):
+            loaded = reader.read(data, options)
+    except LabError as error:
+        raise LabError(printable(f"{name}: {error}"), about=error.about or name) from None
+    except Exception as error:
+        # Damage that no reader foresaw must still leave the session standing.
+        raise LabError(printable(f"{name}: cannot be read ({type(error).__name__}: {error})"), about=name) from error
+    return Loaded(
+        [(label, _stamped(dataset, name)) for label, dataset in loaded.datasets],
+        loaded.understood,
+        [f"{name}: {warning}" for warning in loaded.warnings],
+    )
+
+
+def _read_folder(source: Source, options: ReadOptions) -> Loaded:
+    """One damaged channel is reported, and does not cost the user the others."""
+    datasets: list[tuple[str, Dataset]] = []
+    warnings: list[str] = []
+    failures: list[LabError] = []
+    for member, data in sorted(source.files.items()):
+        try:
+            loaded = _read_file(f"{source.name.rstrip('/')}/{member}", data, options, _FOLDER_READERS)
+        except LabError as error:
+            failures.append(error)
+            continue
+        datasets += [(PurePosixPath(member).stem, dataset) for _, dataset in loaded.datasets]
+        warnings += loaded.warnings
+    if not datasets:
+        raise LabError("; ".join(map(str, failures)), about=source.name)
+    warnings += [f"{error}; this file was left out" for error in failures]
+    return Loaded(datasets, f"An Agilent data folder with {described([data for _, data in datasets])}.", warnings)
+
+
+def _stamped(dataset: Dataset, origin: str) -> Dataset:
+    details = {key: printable(fact) if isinstance(fact, str) else fact for key, fact in dataset.details.items()}
+    return replace(
+        dataset,
+        origin=printable(origin),
+        details=details,
+        x_unit=printable(dataset.x_unit),
+        y_unit=printable(dataset.y_unit),
+    )
+
+
+def _distinct(labels: list[str]) -> list[str]:
+    taken: dict[str, None] = {}
+    for place, label in enumerate(labels, 1):
+        name = label or str(place)
+        while name in taken:
+            name = f"{name}-{place}"
+        taken[name] = None
+    return list(taken)

@@ -1,0 +1,83 @@
+"""The bytes of a file or a data folder. This is the only place where reading touches the disk."""
+
+import os
+import stat
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from types import MappingProxyType
+
+from instrument.errors import LabError, near_match
+from instrument.formats.limits import MAX_BYTES
+
+# A folder's members are chosen by suffix, so that one with a damaged head is reported instead of passed over.
+_MEMBER_SUFFIXES = (".uv", ".ch")
+
+
+@dataclass(frozen=True)
+class Source:
+    """`name` is the path as typed. `files` holds one file under its base name, or a folder's data files."""
+
+    name: str
+    files: Mapping[str, bytes]
+    folder: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "files", MappingProxyType(dict(self.files)))
+
+
+def located(path: str) -> Path:
+    """Where a typed path leads."""
+    if not path or "\0" in path:
+        raise LabError(f"{path!r} is not a file name.", about=path)
+    # Path.expanduser raises on a name such as ~lock.csv, which is a fair name for a file.
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
+def refusal(error: OSError | UnicodeError) -> str:
+    """The system's reason, as the end of a message."""
+    reason = getattr(error, "strerror", None) or str(error)
+    return reason[:1].lower() + reason[1:]
+
+
+def fetch(path: str) -> Source:
+    """Read a file, or the data files of a folder, into memory. Raises LabError if that cannot be done."""
+    place = located(path)
+    try:
+        mode = place.stat().st_mode
+        folder = stat.S_ISDIR(mode)
+        if not folder and not stat.S_ISREG(mode):
+            raise LabError(f"{path}: not a regular file", about=path)
+        members = _members(path, place) if folder else [place]
+        size = sum(member.stat().st_size for member in members)
+        if size > MAX_BYTES:
+            raise LabError(f"{path}: {size / 1e6:,.1f} MB is over the limit of {MAX_BYTES / 1e6:.0f} MB", about=path)
+        files = {member.name: member.read_bytes() for member in members}
+    except (FileNotFoundError, NotADirectoryError):
+        hint = _hint(path, place)
+        raise LabError(f"{path}: no such file{'.' if hint else ''}{hint}", about=path) from None
+    except (OSError, UnicodeError) as error:
+        raise LabError(f"{path}: {refusal(error)}", about=path) from None
+    if not any(files.values()):
+        raise LabError(f"{path}: {'its data files are' if folder else 'the file is'} empty", about=path)
+    return Source(path, files, folder)
+
+
+def _members(path: str, place: Path) -> list[Path]:
+    entries = sorted(entry for entry in place.iterdir() if not entry.name.startswith("."))
+    members = [entry for entry in entries if entry.suffix.lower() in _MEMBER_SUFFIXES and entry.is_file()]
+    if members:
+        return members
+    inner = [entry for entry in entries if entry.suffix.lower() in (".d", ".csv", ".txt", ".tsv")]
+    hint = f". Name what to load, such as `{Path(path) / inner[0].name}`." if inner else ""
+    raise LabError(f"{path}: this folder has no .uv or .ch data{hint}", about=path)
+
+
+def _hint(path: str, place: Path) -> str:
+    try:
+        names = [entry.name for entry in place.parent.iterdir()]
+    except OSError:
+        return ""
+    # Only base names are compared: a long folder in front would make every name look near.
+    hint = near_match(place.name, names)
+    return hint.replace("`", "`" + path.rstrip("/").removesuffix(place.name), 1)

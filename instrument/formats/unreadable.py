@@ -1,0 +1,29 @@
+"""Formats that are known but have no reader. Taken for plain tables, some would give wrong numbers."""
+
+import re
+
+from instrument.errors import LabError
+from instrument.formats.contract import Loaded, ReadOptions
+
+_SIGNATURES = {
+    rb"PK\x03\x04": "a workbook or zip archive",
+    rb"\x1f\x8b": "a gzip archive",
+    rb"\xd0\xcf\x11\xe0": "an old workbook or a vendor's binary file",
+    rb"CDF[\x01\x02]": "an ANDI (netCDF) file",
+    rb"%PDF": "a PDF document",
+    rb"\s*##\s*TITLE\s*=": "a JCAMP-DX file",
+    rb"\[Header\]\s+Application Name": "a Shimadzu LabSolutions export",
+}
+
+
+def _format(data: bytes) -> str | None:
+    head = data[:200].removeprefix(b"\xef\xbb\xbf")
+    return next((name for signature, name in _SIGNATURES.items() if re.match(signature, head)), None)
+
+
+def recognises(data: bytes) -> bool:
+    return _format(data) is not None
+
+
+def read(data: bytes, options: ReadOptions) -> Loaded:
+    raise LabError(f"this is {_format(data)}, which labtty does not read; save the data as a CSV table")

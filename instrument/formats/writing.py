@@ -1,0 +1,68 @@
+"""From a dataset to a file, whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from instrument.data import Dataset
+from instrument.errors import LabError
+from instrument.formats import csv_table
+from instrument.formats.source import located, refusal
+
+# By suffix. A writer gives the file in pieces, so that a large run is never in memory twice.
+WRITERS: dict[str, Callable[[Dataset], Iterable[bytes]]] = {".csv": csv_table.encode}
+
+
+def write(dataset: Dataset, path: str, overwrite: bool = False) -> None:
+    """Save a dataset in the format that the suffix names. Raises LabError, and then has changed nothing."""
+    suffix = located(path).suffix.lower()
+    if suffix not in WRITERS:
+        problem = f"labtty does not write {suffix} files" if suffix else "the name has no suffix to choose the format"
+        raise LabError(f"{path}: {problem}. The known suffixes are: {', '.join(WRITERS)}", about=path)
+    save(WRITERS[suffix](dataset), path, overwrite)
+
+
+def save(pieces: Iterable[bytes], path: str, overwrite: bool = False) -> None:
+    """Write beside the target and then give the file its name, so that nobody ever sees half of it."""
+    try:
+        place = Path(os.path.realpath(located(path)))
+        if place.exists() and not place.is_file():
+            raise LabError(f"{path}: exists, and is not a regular file", about=path)
+        if place.exists() and not overwrite:
+            raise FileExistsError
+        if place.exists() and not os.access(place, os.W_OK):
+            raise LabError(f"{path}: the file is read-only", about=path)
+        draft = place.with_name(f".labtty-{secrets.token_hex(6)}.part")
+        file = draft.open("xb")
+        try:
+            with file:
+                file.writelines(pieces)
+                file.flush()
+                os.fsync(file.fileno())
+            _publish(draft, place, overwrite)
+        finally:
+            draft.unlink(missing_ok=True)
+    except FileExistsError:
+        raise LabError(f"{path}: the file exists. Add `overwrite` to replace it.", about=path) from None
+    except FileNotFoundError:
+        raise LabError(f"{path}: no such folder", about=path) from None
+    except (OSError, UnicodeError) as error:
+        raise LabError(f"{path}: {refusal(error)}", about=path) from None
+
+
+def _publish(draft: Path, place: Path, overwrite: bool) -> None:
+    if overwrite:
+        if place.exists():
+            shutil.copymode(place, draft)
+        draft.replace(place)
+        return
+    try:
+        # Unlike a rename, a link fails if another program has made the file meanwhile.
+        place.hardlink_to(draft)
+    except OSError:
+        # Memory sticks and some network shares have no links.
+        if place.exists():
+            raise FileExistsError from None
+        draft.replace(place)
