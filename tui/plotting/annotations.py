@@ -36,11 +36,12 @@ class Lettering:
         self._lettered = np.zeros_like(self._inked)
 
     def above(self, row: int, column: int, text: str, style: Style) -> bool:
-        """Over a cell, or failing that close beside it."""
+        """Over a cell. Beside it only in the top row, since lower down it could be read as a neighbour's."""
         centred = max(0, min(column - (len(text) - 1) // 2, self._area.width - len(text)))
         right, left = column + 1, column - len(text)
         spots = [(row - 1, centred), (row - 1, column), (row - 1, left + 1)]
-        spots += [(row, right), (row, left), (row, right + 1), (row, left - 1)]
+        if row == 0:
+            spots = [(row, right), (row, left), (row, right + 1), (row, left - 1)]
         return self._place(spots, text, style)
 
     def near(self, row: int, column: int, text: str, style: Style) -> None:

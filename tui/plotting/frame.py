@@ -14,6 +14,7 @@ from tui.plotting.ticks import Ticks, labelled, multiples, round_steps
 _USUAL_GUTTER = 5
 _LONGEST_UNIT = 8
 _LEAST_COLUMNS = 4
+_TICK_PITCH = 7
 
 
 def data_rows(height: int, axes: bool) -> int:
@@ -79,19 +80,19 @@ class Frame:
         columns, end = self.area.width, self._left + self.area.width
         placed: dict[int, str] = {}
         caption = unit
-        for step in islice(round_steps(x.half_span / max(columns, 14) * 14), 4):
+        for step in islice(round_steps(x.half_span * min(1, 2 * _TICK_PITCH / columns)), 4):
             ticks = labelled(multiples(step, x))
-            spacing = float(step / 2) / x.half_span * columns
-            if len(ticks.values) > 1 and spacing < max(map(len, ticks.labels)) + 2:
+            slack = float(step / 2) / x.half_span * columns - max(map(len, ticks.labels), default=0) - 2
+            if len(ticks.values) > 1 and slack < 0:
                 continue
             caption = f"{ticks.base} {unit}".strip()
             last_free = end - len(caption) - bool(caption)
             for column, label in zip(x.bins(ticks.values, columns).tolist(), ticks.labels, strict=True):
-                column += self._left
-                # A label may slide to clear a unit, as long as it still stands under its column.
-                start = min(max(column - len(label) // 2, self._first_free), last_free - len(label))
-                clear = start > max((left + len(text) for left, text in placed.items()), default=self._first_free - 1)
-                if clear and start <= column < start + len(label):
+                centred = self._left + column - len(label) // 2
+                start = min(max(centred, self._first_free), last_free - len(label))
+                # A label may slide to clear a unit, if it stays under its column and clear of its neighbour.
+                under = start <= self._left + column < start + len(label)
+                if under and start >= self._first_free and abs(start - centred) <= max(slack, 0):
                     placed[start] = label
             break
         if end - len(caption) >= self._first_free:

@@ -9,7 +9,7 @@ from rich.style import Style
 
 PLAIN = Style()
 
-_GLYPHS = str.maketrans("┤│┘┆▲↑↓░▒▓█╳", "+|':^^v.+%#?")
+_GLYPHS = str.maketrans("┤│┘┆▲↑↓░▒▓█╳", "+| :^^v.+%#?")
 _SPELLINGS = str.maketrans({"µ": "u", "μ": "u", "°": "deg", "·": "*", "×": "x", "±": "+-", "…": "...", "−": "-"})
 
 

@@ -5,12 +5,13 @@ from decimal import Decimal
 
 import numpy as np
 
-from tui.plotting.arrays import Floats
+from tui.plotting.arrays import Floats, Mask
 from tui.plotting.scale import Scale
 from tui.plotting.ticks import round_steps
 
 _DEPTH = 500
 _NOISE_MARGIN = 6
+_SLIGHT = 0.02
 
 
 def thresholds(cells: Floats, count: int) -> list[Decimal]:
@@ -35,6 +36,18 @@ def thresholds(cells: Floats, count: int) -> list[Decimal]:
         rungs.append(step)
     picks = {math.floor(place + 0.5) for place in np.linspace(0, len(rungs) - 1, count).tolist()}
     return [base + rungs[pick] for pick in sorted(picks)]
+
+
+def haze(cells: Floats, levels: list[Decimal]) -> Mask:
+    """Cells that show only a slight offset which their wavelength keeps throughout, and would shade its whole row."""
+    hazy = np.zeros(cells.shape, dtype=np.bool_)
+    if levels and levels[0] > 0:
+        slight = float(levels[-1]) * _SLIGHT
+        for index, row in enumerate(cells):
+            known = row[np.isfinite(row)]
+            if len(known) and 0 < (offset := _middle(known)) < slight:
+                hazy[index] = row < offset + float(levels[0])
+    return hazy
 
 
 def _noise(cells: Floats) -> float:

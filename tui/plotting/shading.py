@@ -13,7 +13,7 @@ from tui.plotting.drawing import Drawing
 from tui.plotting.frame import Frame, data_rows, hint
 from tui.plotting.look import Look
 from tui.plotting.scale import Scale
-from tui.plotting.shades import thresholds
+from tui.plotting.shades import haze, thresholds
 from tui.plotting.ticks import labelled
 
 _SHADES = ("", "█", "░█", "░▒█", "░▒▓█")
@@ -60,9 +60,9 @@ def draw_map(
     cells, covered = pooled[::-1], in_band[::-1, None] & in_time
 
     levels = thresholds(cells[:, in_time], min(rows, len(_SHADES) - 1))
-    shades = _SHADES[len(levels)]
+    shades, signal = _SHADES[len(levels)], ~haze(cells, levels)
     for shade, level in zip(shades, levels, strict=True):
-        area.paint(cells >= float(level), look.glyph(shade), look.ink_of(0))
+        area.paint(signal & (cells >= float(level)), look.glyph(shade), look.ink_of(0))
     area.paint(cells == np.inf, look.glyph("↑"), look.ink_of(0))
     missing = covered & np.isnan(cells)
     area.paint(missing, look.glyph(_MISSING), look.axis)

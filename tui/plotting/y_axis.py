@@ -39,7 +39,7 @@ def fitted(data: Scale, rows: int) -> tuple[Scale, Ticks]:
                 spare = bottom + rows - 1 - math.floor(high / per_row + _SEAT + _FRAME)
                 bottom -= spare // 2 if low < -per_row or low > per_row else 0
                 counts = range(-(-bottom // gap), (bottom + rows - 1) // gap + 1)
-                if spare >= 0 and len(counts) >= 2:
+                if spare >= 0 and len(counts) >= (2 if rows < 8 else 3):
                     best, choice = score, (Decimal(digit).scaleb(power + exponent), counts, bottom, per_row)
 
     if choice and best > 0.4:
@@ -53,8 +53,9 @@ def fitted(data: Scale, rows: int) -> tuple[Scale, Ticks]:
 @lru_cache(maxsize=16)
 def within(scale: Scale, rows: int) -> Ticks:
     """Ticks for a range that is not ours to choose. Each belongs to the row that its value falls in."""
-    pitch = 1 if rows < 7 else 2
-    values = multiples(next(round_steps(scale.half_span / max(rows, 2) * 2 * pitch)), scale)
+    # Just over a row, so that two ticks never share one.
+    pitch = 1.001 if rows < 7 else 2
+    values = multiples(next(round_steps(scale.half_span * min(1, 2 * pitch / rows))), scale)
     if len(values) < 2:
         finer = multiples(next(round_steps(scale.half_span / 8)), scale)
         values = [finer[0], finer[-1]]

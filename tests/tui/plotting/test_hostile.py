@@ -57,7 +57,8 @@ def test_gauges(values, fraction, width, ascii):
 @pytest.mark.parametrize("height", range(5))
 def test_every_small_size(height):
     curves = [Series([0, 1], [0, 1], ""), Series([0.5], [0.5], "", sd=[0.1], points=True)]
+    vast = [-sys.float_info.max, sys.float_info.max]
     for width in range(14):
         drawing = draw_lines(curves, width, height, LOOK, **UNITS, cursor=0.5, marks=[Mark(1, "top")], offset=True)
         assert_fills(drawing, width, height, LOOK)
-        assert_fills(draw_map([0, 1], [2, 3], np.eye(2), width, height, LOOK, **UNITS, cursor=1), width, height, LOOK)
+        assert_fills(draw_map(vast, vast, np.eye(2), width, height, LOOK, **UNITS, cursor=1), width, height, LOOK)

@@ -128,6 +128,13 @@ def test_marks_hide_no_curve_and_the_taller_peak_comes_first():
     assert dots(drawing) == dots(draw(series, y_range=drawing.y_range))
 
 
+def test_a_mark_never_lands_beyond_a_neighbouring_peak():
+    series = Series(TIME, peak(1.4, 412, 0.06) + peak(2.2, 90, 0.07) + peak(2.5, 150, 0.07), "")
+    drawing = draw(series, size=(56, 5), marks=[Mark(2.2, "aaaa"), Mark(2.5, "bbbb")])
+    assert cells(drawing, "b")
+    assert all(column <= 12 for _, column in cells(drawing, "a"))
+
+
 def test_a_baseline_has_ticks_only_at_its_real_ends():
     lit = dots(bare(baselines=[Baseline(-50, 10.5, 40.5, 10.5)]))
     assert lit == {(x, 10) for x in range(41)} | {(40, 9), (40, 11)}

@@ -25,10 +25,11 @@ def test_one_scan_spikes_big_and_small_stand_alone_on_a_noisy_baseline(level):
     assert cells(drawing, "█") == [(0, 10)]
 
 
-def test_wavelengths_far_below_zero_are_blank():
+def test_wavelengths_far_below_zero_or_slightly_above_are_blank():
     values = np.zeros((3600, 64))
     values[:, :16] = -330
-    values[750, 60] = 100
+    values[:, 40:] = 9
+    values[750, 60] = 2000
     assert cells(draw(values), SHADES) == [(0, 10)]
 
 
