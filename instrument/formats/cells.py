@@ -13,12 +13,15 @@ _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
 _LONGEST_NUMBER = 400
 
 
-def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
+def _number_pattern(group: str, fraction: str, bare_fraction: str = "") -> re.Pattern[str]:
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)"
-    return re.compile(rf"[-+]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eEdD][-+]?\d+)?", re.ASCII)
+    return re.compile(rf"[-+]?(?:{whole}(?:{fraction})?{bare_fraction})(?:[eEdD][-+]?\d+)?", re.ASCII)
 
 
-_NUMBERS = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", ".")}
+# "1." and ".5" are numbers, but in "1," and ",5" the comma is a delimiter.
+_NUMBERS = {"point": _number_pattern(",", r"\.\d*", r"|\.\d+"), "comma": _number_pattern(".", r",\d+")}
+# The accounting formats of spreadsheets write -1.5 as (1.5) or 1.5-.
+_NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 _PLAIN = {
     "point": str.maketrans("dD", "ee", ",' "),
     "comma": str.maketrans("dD,", "ee.", ".' "),
@@ -52,6 +55,8 @@ def number(cell: str, decimal: str) -> float | None:
         cell = cell.translate(_TYPOGRAPHY)
     # An apostrophe in front is how a spreadsheet marks a number that is stored as text.
     cell = cell.removeprefix("'").removesuffix("'")
+    if negative := _NEGATIVE.fullmatch(cell):
+        cell = f"-{negative[1] or negative[2]}"
     if _NUMBERS[decimal].fullmatch(cell):
         return float(cell.translate(_PLAIN[decimal]))
     return float(cell) if cell.isascii() and _NOT_FINITE.fullmatch(cell) else None

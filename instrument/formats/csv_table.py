@@ -4,8 +4,6 @@ import math
 import re
 from collections.abc import Iterator
 
-import numpy as np
-
 from instrument.data import Dataset, Run, Spectrum
 from instrument.data.units import dimension
 from instrument.errors import LabError
@@ -47,7 +45,7 @@ def _headings(dataset: Dataset) -> list[str]:
         if dataset.wavelengths.size < 2 or not like_wavelengths(dataset.wavelengths):
             axis = declared
         axis += f" / signal{unit}" if unit else ""
-        columns = [np.format_float_positional(wavelength, trim="-") for wavelength in dataset.wavelengths]
+        columns = [repr(wavelength).removesuffix(".0") for wavelength in dataset.wavelengths.tolist()]
     else:
         absorbance = isinstance(dataset, Spectrum) and dimension(dataset.y_unit) == "absorbance"
         name = "absorbance" if absorbance else "y" if axis == "x" else "signal"

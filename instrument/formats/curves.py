@@ -57,6 +57,10 @@ def with_sds(titles: list[Heading], columns: list[int]) -> dict[int, int | None]
             pairs[column - 1] = column
         else:
             pairs[column] = None
+    # With one signal and one sd, their order does not matter.
+    if len(columns) == len(pairs) == 2 and titles[columns[0]].is_sd != titles[columns[1]].is_sd:
+        signal, sd = sorted(columns, key=lambda column: titles[column].is_sd)
+        return {signal: sd}
     return pairs
 
 
@@ -73,13 +77,11 @@ def _groups(sheet: Sheet, titles: list[Heading]) -> dict[int, list[int]]:
     for column, title in enumerate(titles):
         if column < first and _is_counter(sheet, column, title):
             sheet.warnings.append(f"column {column + 1}: left out, as it only numbers the rows")
-        elif column > first and title.axis and title.axis == titles[first].axis and column + 1 < len(titles):
+        elif axis + 1 < column < len(titles) - 1 and title.axis and title.axis == titles[first].axis:
             axis = column
             groups[axis] = []
         elif column != first:
             groups[axis].append(column)
-    if idle := [axis for axis, columns in groups.items() if not columns and len(groups) > 1]:
-        sheet.warnings.append(f"{quoted(titles[idle[0]].text)}: left out, as another axis follows it")
     return {axis: columns for axis, columns in groups.items() if columns}
 
 

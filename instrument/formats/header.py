@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from instrument.formats.cells import is_number, split
-from instrument.formats.headings import corner, is_unit
+from instrument.formats.cells import is_missing, is_number, split
+from instrument.formats.headings import is_unit, names_axis
 from instrument.formats.table import Line, Table
 
 _REACH = 4
@@ -29,14 +29,15 @@ def find_header(table: Table, width: int) -> Header | None:
     if not rows:
         return None
     nearest = rows[0]
+    named = [row for row in rows if _covers(row.cells, width) and names_axis(row.cells)]
+    # Numbers just above the table are a run's wavelengths, unless they are a first row that has lost its x.
     if _covers(nearest.cells, width) and sum(map(is_number, nearest.cells)) >= 2:
-        return nearest
-    for row in rows:
-        if _covers(row.cells, width) and _names_axis(row.cells):
-            return row
+        return named[0] if named and _heads_every_column(named[0].cells, width) else nearest
+    if named:
+        return named[0]
     filled = [cell for cell in nearest.cells if cell]
     # Headings of an axis are kept even when too few, so that the mismatch is reported.
-    if table.delimiter != "space" and len(filled) >= 2 and _names_axis(filled):
+    if table.delimiter != "space" and len(filled) >= 2 and names_axis(filled):
         return nearest
     return nearest if _covers(nearest.cells, width) and len(nearest.cells) <= max(width, *table.lengths) else None
 
@@ -46,8 +47,8 @@ def _covers(cells: list[str], width: int) -> bool:
     return len(cells) >= max(2, width - 1) and 2 * sum(map(bool, cells)) >= width
 
 
-def _names_axis(cells: list[str]) -> bool:
-    return any(part.axis for cell in cells[:3] for part in corner(cell))
+def _heads_every_column(cells: list[str], width: int) -> bool:
+    return len(cells) >= width and all(cells[1:])
 
 
 def _cells(line: Line, delimiter: str, width: int) -> list[str]:
@@ -79,7 +80,7 @@ def _spaced(text: str, width: int) -> list[str]:
         with_bare_units,
         re.split(r"(?<=[)\]])\s+", text.strip()),
     ]
-    if words[0].endswith(":"):
+    if words and words[0].endswith(":"):
         ways.append(with_units[1:])
     extra = len(with_units) - width
     if extra > 0 and width > 2 and all(map(is_number, with_units[extra + 1 :])):
@@ -88,14 +89,16 @@ def _spaced(text: str, width: int) -> list[str]:
 
 
 def _is_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
+    filled = [cell for cell in cells if not is_missing(cell)]
+    if any(map(is_number, filled)):
+        return False
     bracketed = [cell[0] in "([" and cell[-1] in ")]" for cell in filled]
     return bool(filled) and (all(bracketed) or is_unit(filled[0]))
 
 
 def _joined(names: Header, units: Header) -> Header:
-    padded = units.cells + [""] * len(names.cells)
-    cells = [
-        f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(names.cells, padded, strict=False)
-    ]
+    cells = list(names.cells)
+    for column, (name, unit) in enumerate(zip(names.cells, units.cells, strict=False)):
+        if not is_missing(unit) and not name.endswith((")", "]")):
+            cells[column] = f"{name} ({unit.strip('()[]')})"
     return Header(cells, names.lines + units.lines)

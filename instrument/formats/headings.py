@@ -16,6 +16,7 @@ _SD = re.compile(r"(?:^|[ _])(?:sd|s\.d\.|st(?:andar)?d?\.?[ _]?dev(?:iation)?\.
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _AT_WAVELENGTH = re.compile(r"(?<![\d.,])(\d{3,4}(?:[.,]\d+)?) ?nm(?![a-z])", re.IGNORECASE)
 _LAST_WORD = re.compile(r"(.*?)(?:\s*[/,]\s*|\s+in\s+|[\s_]+|(?<=\d)(?=[^\d.,]))([^\s/,_\d]+?)\.?")
+_CORNER_BAR = re.compile(r"\\|(?<=[)\]]) ?/|/(?= ?(?:time|wave))", re.IGNORECASE)
 _OTHER_SPELLINGS = {
     **dict.fromkeys(["nanometers", "nanometres", "nanometer"], "nm"),
     **dict.fromkeys(["t%", "% t", "%transmittance", "% transmittance"], "%T"),
@@ -66,8 +67,10 @@ def heading(text: str) -> Heading:
         unit = spelled(unit) if axis == "spectrum" and dimension(unit) else unit_spelled(unit)
     if axis == "trace" and unit and dimension(unit) != "time" and len(word) <= 2:
         axis = None  # T (K) and T (%) are not times
-    if axis is None and (word in ("", "x") or name == text) and (unit or word == "x"):
-        axis = axis_measured_in(unit or "") or ("x" if word == "x" else None)
+    if axis is None and re.fullmatch(r"x\d*", word):
+        axis = axis_measured_in(unit or "") or "x"
+    elif axis is None and name in ("", text):
+        axis = axis_measured_in(unit or "")
     if unit == "%" and (word == "t" or word.startswith("transmi")):
         unit = "%T"
     if unit is None and re.match(r"abs(?:orban|\b|_)|extinktion", word):
@@ -77,8 +80,11 @@ def heading(text: str) -> Heading:
 
 def corner(text: str) -> list[Heading]:
     """The parts of a run's first heading, which may name both axes and the signal: "time (min) / signal (mAU)"."""
-    parts = [heading(part) for part in re.split(r"\\|(?<=[)\]]) ?/|/(?= ?(?i:time|wave))", text[: 2 * _LONGEST])]
-    return parts[:3]
+    return [heading(part) for part in _CORNER_BAR.split(text[: 2 * _LONGEST], maxsplit=2)]
+
+
+def names_axis(cells: list[str]) -> bool:
+    return any(part.axis for cell in cells[:3] for part in corner(cell))
 
 
 def axis_measured_in(unit: str) -> str | None:
@@ -89,7 +95,8 @@ def unit_spelled(unit: str) -> str:
     """Our spelling of a unit, except that mM and its like stay concentrations and do not become lengths."""
     if re.fullmatch(r"[mnuµμ]M", unit.strip()):
         return unit.strip()
-    return _OTHER_SPELLINGS.get(folded(unit)) or spelled(unit)
+    # Capitals turn the micro sign into a Greek Mu.
+    return _OTHER_SPELLINGS.get(folded(unit)) or spelled(unit.replace("\u039c", "µ"))
 
 
 def is_unit(text: str) -> bool:
@@ -116,7 +123,7 @@ def _name_and_unit(text: str) -> tuple[str, str | None]:
                 if _AT_WAVELENGTH.search(inside):
                     return text, "AU" if text.lower().startswith("abs") else None
                 return text[:at].strip(" _"), inside
-    if is_unit(text.rstrip(".")):
+    if is_unit(text.rstrip(".")) and text not in ("H", "L", "S"):
         return text, text.rstrip(".")
     parts = _LAST_WORD.fullmatch(text)
     # A capital letter at the end is more likely the name of a sample than seconds, hours, litres or volts.

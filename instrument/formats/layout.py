@@ -1,11 +1,11 @@
 """Finds a table in lines of text: its delimiter, its first and last rows, and its decimal mark."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from instrument.errors import LabError
 from instrument.formats.cells import DELIMITERS, is_number, number, pattern, split
+from instrument.formats.headings import names_axis
 from instrument.formats.phrases import quoted
 
 # The layout is judged on the beginnings of a few lines, so that a large file costs no more than a small one.
@@ -13,6 +13,9 @@ _SAMPLED_LINES = 24
 _SAMPLED_CELLS = 12
 _SAMPLED_CHARACTERS = 300
 _LONGEST_FALSE_START = 3
+# These settle ties. Tabs also split as spaces do, but keep their empty cells; and "210 345,5" is more likely
+# two numbers with a decimal comma than 210345 and 5.
+_WEIGHTS = {"tab": 1.0, "semicolon": 1.0, "space": 0.9, "comma": 0.899}
 
 
 @dataclass(frozen=True)
@@ -43,14 +46,14 @@ def find_layout(lines: list[str], delimiter: str | None) -> Layout:
         sample = filled[:: len(filled) // count + 1]
         shapes = {name: [shape for line in sample if _is_numeric(shape := _shape(line, name), name)] for name in names}
         scores = {name: sum(map(_purity, rows)) for name, rows in shapes.items()}
-        # max keeps the first of equals: tabs also split as spaces do, but keep their empty cells.
-        best = max(names, key=lambda name: scores[name] * (0.8 if name == "space" else 1))
+        best = max(names, key=lambda name: scores[name] * _WEIGHTS[name])
         if scores[best] >= len(sample) / 2:
             break
     if not shapes[best]:
         tried = f"`delimiter {delimiter}`" if delimiter else "commas, semicolons, tabs or spaces"
-        first = next((at for at, line in enumerate(lines) if line.strip()), 0)
-        raise LabError(f"no line has two numbers separated by {tried}; line {first + 1} is {quoted(lines[first])}")
+        near = [(at, line) for at, line in enumerate(lines[:100], 1) if line.strip()][:2]
+        example = f"; line {near[-1][0]} is {quoted(near[-1][1])}" if near else ""
+        raise LabError(f"no line has two plain numbers separated by {tried}{example}")
     rows = shapes[best]
     texts = Counter(at for shape in rows for at, letter in enumerate(shape) if letter == "t")
     numbers = Counter(at for shape in rows for at, letter in enumerate(shape) if letter == "n")
@@ -63,8 +66,7 @@ def find_rows(lines: list[str], layout: Layout) -> range:
     start = _first_row(lines, layout, 0)
     if start is None:
         raise LabError(f"no row is all numbers when split at each {layout.delimiter}; set `delimiter` if that is wrong")
-    while (later := _true_start(lines, layout, start)) is not None:
-        start = later
+    start = _true_start(lines, layout, start) or start
     stop = next(at for at in reversed(range(len(lines))) if layout.is_clean(layout.shape(lines[at]))) + 1
     # A faulty first or last row is still a row: it must be reported, not taken for a title or a trailer.
     while start and layout.is_keyed(shape := layout.shape(lines[start - 1])) and _is_faulty_row(shape, layout):
@@ -74,23 +76,27 @@ def find_rows(lines: list[str], layout: Layout) -> range:
     return range(start, stop)
 
 
-def find_decimal(rows: Iterable[tuple[int, str]], delimiter: str) -> str:
+def find_decimal(rows: list[str], first: int, delimiter: str, warnings: list[str]) -> str:
     """The decimal mark that the first telling number has. 1,234 tells nothing: it may be a thousand and more."""
-    doubt = None
-    for line_number, line in rows:
-        if "." not in line and ("," not in line or (delimiter == "comma" and '"' not in line)):
-            continue
-        cells = split(line, delimiter)
+    commas = any("," in line and (delimiter != "comma" or '"' in line) for line in rows)
+    if not commas and delimiter != "semicolon":
+        return "point"
+    doubts: dict[str, str] = {}
+    for line_number, line in enumerate(rows, first):
+        cells = split(line, delimiter) if "." in line or "," in line else []
         if sum(map(is_number, cells[:_SAMPLED_CELLS])) < 2:
             continue
         for cell in cells:
             as_point, as_comma = number(cell, "point"), number(cell, "comma")
             if (as_point is None) != (as_comma is None):
                 return "point" if as_comma is None else "comma"
-            if as_point is not None and "," in cell and doubt is None:
-                doubt = f"line {line_number}: {quoted(cell)} may be {as_comma:g} or {as_point:.0f}"
-    if doubt:
-        raise LabError(f"{doubt}; add `decimal comma` for the first or `decimal point` for the second")
+            if as_point is not None and (mark := "," if "," in cell else "." if "." in cell else ""):
+                choice = f"{as_comma:g} with `decimal comma` and {as_point:g} with `decimal point`"
+                doubts.setdefault(mark, f"line {line_number}: {quoted(cell)} is {choice}")
+    if "," in doubts:
+        raise LabError(f"{doubts[',']}; add the one that is right")
+    if doubts:
+        warnings.append(f"{doubts['.']}, which was assumed")
     return "point"
 
 
@@ -128,9 +134,16 @@ def _true_start(lines: list[str], layout: Layout, start: int) -> int | None:
     for at in range(start + 1, min(start + _LONGEST_FALSE_START + 1, len(lines))):
         if "t" in (shape := layout.shape(lines[at])) and not layout.is_keyed(shape):
             later = _first_row(lines, layout, at)
-            if later is None or len(lines) - later <= at - start:
+            if later is None or _are_headings(lines[:start], layout):
                 return None
-            above = next(line for line in reversed(lines[at:later]) if layout.shape(line))
-            headed = len(layout.shape(above)) >= len(layout.shape(lines[later]))
-            return later if headed and above not in lines[:start] and not above.startswith("#") else None
+            return later if _are_headings(lines[at:later], layout) else None
     return None
+
+
+def _are_headings(lines: list[str], layout: Layout) -> bool:
+    """Whether one of the last of these lines names an axis and something along it."""
+    for line in [line for line in lines if line.strip()][-2:]:
+        cells = [cell for cell in split(line[:_SAMPLED_CHARACTERS], layout.delimiter) if cell]
+        if len(cells) >= 2 and names_axis(cells):
+            return True
+    return False

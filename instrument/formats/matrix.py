@@ -21,10 +21,12 @@ def read_matrix(sheet: Sheet, options: ReadOptions) -> list[tuple[str, Dataset]]
     pairs = with_sds(titles, list(range(1, len(titles))))
     across = np.array([titles[column].number for column in pairs], dtype=float)
     if not across.size or not np.isfinite(across).all():
+        wrong = next((titles[column].text for column in pairs if titles[column].number is None), "")
         if options.kind == "run":
-            wrong = next((titles[column].text for column in pairs if titles[column].number is None), "")
             found = f", not {quoted(wrong)}" if wrong else ""
             raise LabError(f"a run needs a wavelength or a time as the heading of each column{found}")
+        if options.kind is None and np.isfinite(across).sum() > max(1, across.size / 2):
+            sheet.warnings.append(f"the heading {quoted(wrong)} is not a number, so the table was not taken for a run")
         return None
     parts = corner(sheet.headings[0])
     across_unit = titles[1].unit or ""

@@ -1,5 +1,6 @@
 """A table set straight: a heading over each column, and one column for each series."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -15,6 +16,7 @@ from instrument.formats.phrases import counted, numbered, quoted
 from instrument.formats.table import Line, Table
 
 _FEWEST_ACROSS = 4
+_CLOCK = re.compile(r"\d+(?::\d\d){1,2}(?:[.,]\d+)?")
 
 
 @dataclass
@@ -61,8 +63,7 @@ def arrange(table: Table) -> Sheet:
     if header:
         _head(sheet, table, header.cells, header.lines[0], reach)
     elif _has_labelled_rows(table):
-        last = max(table.words.keys() & set(range(values.shape[1] - 1)), default=0)
-        sheet.turn([" ".join(words) for words in zip(*_labels(table, last), strict=True)], last + 1)
+        _turn_labelled_rows(sheet, table)
         return sheet
     else:
         _do_without_header(sheet, table, reach, width)
@@ -70,8 +71,15 @@ def arrange(table: Table) -> Sheet:
     return sheet
 
 
-def _labels(table: Table, last: int) -> list[list[str]]:
-    return [words for column, words in sorted(table.words.items()) if column <= last]
+def _turn_labelled_rows(sheet: Sheet, table: Table) -> None:
+    first = next(column for column in range(len(table.words) + 1) if column not in table.words)
+    names = [" ".join(words) for words in zip(*(table.words[column] for column in range(first)), strict=True)]
+    if _CLOCK.fullmatch(names[1]):
+        raise LabError(f"line {table.lines[1]}: the axis must hold plain numbers, not {quoted(names[1])}")
+    corner = heading(names[0])
+    if corner.axis is None and corner.unit is None and like_wavelengths(table.values[0]):
+        names[0] = ""  # a word such as "sample" heads the names below it, not the axis beside it
+    sheet.turn(names, first)
 
 
 def _begins_with_axis(table: Table) -> bool:
@@ -88,14 +96,17 @@ def _has_labelled_rows(table: Table) -> bool:
 
 def _account_for(sheet: Sheet, table: Table, header_line: int | None) -> None:
     """Warn of each line outside the table that could be one of its rows, or its headings."""
-    outside = sheet.titles[-3:] + table.below[:3]
-    for at, line in outside:
-        cells = [cell for cell in split(line, table.delimiter) if cell]
-        numbers = sum(map(is_number, cells[:20]))
-        inside = header_line is not None and header_line < at < table.lines[0]
+    suspects = []
+    for at, line in sheet.titles + table.below:
+        cells = [cell for cell in split(line, table.delimiter)[:20] if cell]
+        numbers = sum(map(is_number, cells))
+        inside = header_line is not None and header_line < at < table.lines[0] and any(map(str.isalnum, line))
         touching = at == table.lines[-1] + 1 or (header_line is None and at == table.lines[0] - 1)
-        if inside or (numbers and (touching or 2 * numbers > len(cells[:20]))):
-            sheet.warnings.append(f"line {at}: left out, as not a row of the table ({quoted(line)})")
+        if inside or (numbers and touching) or numbers > max(1, len(cells) / 2):
+            suspects.append((at, line))
+    if suspects:
+        place = numbered("line", [at for at, _ in suspects])
+        sheet.warnings.append(f"{place}: left out, as not a row of the table ({quoted(suspects[0][1])})")
 
 
 def _head(sheet: Sheet, table: Table, cells: list[str], line: int, reach: NDArray[np.intp]) -> None:

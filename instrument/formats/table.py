@@ -19,6 +19,7 @@ from instrument.formats.text import Text
 Line = tuple[int, str]
 
 _NOT_PLAIN = re.compile(r"[^-+0-9.,;eE \t]")
+_AMBIGUOUS = {"point": re.compile(r"[-+]?\d+,\d{3}"), "comma": re.compile(r"[-+]?\d+\.\d{3}")}
 
 
 @dataclass
@@ -35,6 +36,7 @@ class Table:
     words: dict[int, list[str]] = field(default_factory=dict)  # the columns that hold text
     saturated: list[tuple[int, int]] = field(default_factory=list)  # row and column of each cell such as ">2.5"
     between: list[Line] = field(default_factory=list)  # lines of text among the rows
+    grouped: str | None = None  # the first number whose only mark was taken for that of thousands
     warnings: list[str] = field(default_factory=list)
 
 
@@ -43,16 +45,20 @@ def read_table(text: Text, options: ReadOptions) -> Table:
     layout = find_layout(text.lines, options.delimiter)
     span = find_rows(text.lines, layout)
     body = text.lines[span.start : span.stop]
-    decimal = options.decimal or find_decimal(enumerate(body, span.start + 1), layout.delimiter)
+    warnings: list[str] = []
+    decimal = options.decimal or find_decimal(body, span.start + 1, layout.delimiter, warnings)
     table = Table(
         layout.delimiter,
         decimal,
         above=_filled(text.lines[: span.start], 1),
         below=_filled(text.lines[span.stop :], span.stop + 1),
+        warnings=warnings,
     )
     check_values(len(body) * (len(split(body[len(body) // 2], layout.delimiter)) - 1))
     if not _read_at_once(table, body, span.start + 1):
         _read_by_cell(table, _filled(body, span.start + 1), layout)
+    if table.grouped and not options.decimal:
+        warnings.append(f"{table.grouped}, since other numbers have a decimal {decimal}")
     cut = not text.closed and span.stop == len(text.lines)
     if cut and len(table.lengths) > 1 and table.lengths[-1] < min(table.lengths[:-1]):
         raise LabError(
@@ -150,6 +156,8 @@ def _mixed_row(table: Table, line_number: int, cells: list[str], strays: list[tu
             strays.append((line_number, cell))
         elif cell.startswith(">"):
             table.saturated.append((len(table.lines), column))
+        elif table.grouped is None and _AMBIGUOUS[table.decimal].fullmatch(cell):
+            table.grouped = f"line {line_number}: {quoted(cell)} was read as {value:.0f}"
         row.append(math.nan if value is None else value)
     return row
 

@@ -16,6 +16,7 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "big5"]
 _SAMPLE = 4096
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]")
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,9 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
     if "\0" in text:
         line = len(_lines(text[: text.index("\0")]))
         raise LabError(f"line {line} has zero bytes: the file is damaged, or needs another `encoding NAME`")
+    if not text.isascii():
+        # East Asian keyboards type wide forms of digits and brackets. NFKC would also turn 10² into 102.
+        text = _FULL_WIDTH.sub(lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
     return Text(_lines(text), encoding, text.endswith(("\n", "\r")), warnings)
 
 
