@@ -38,6 +38,8 @@ def decide(title: Heading, x: Array, options: ReadOptions, warnings: list[str]) 
         raise LabError(f"the axis of a {kind} cannot be in {unit}; change `kind`, or add `xunit {_USUAL_UNITS[kind]}`")
     if title.declared and options.xunit is None:
         return kind, x, unit
+    if kind == "spectrum" and unit == "nm" and x.min() <= 0:
+        warnings.append(f"the axis reaches {x.min():g}, which is no wavelength; see `kind` and `xunit`")
     if unit == "s":
         return kind, x / 60, "min"
     if unit == "h" or (kind == "spectrum" and dimension(unit) == "length"):

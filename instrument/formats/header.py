@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from instrument.formats.cells import is_missing, is_number, split
-from instrument.formats.headings import is_unit, names_axis
+from instrument.formats.headings import corner, is_unit, names_axis
 from instrument.formats.table import Line, Table
 
 _REACH = 4
@@ -30,6 +30,7 @@ def find_header(table: Table, width: int) -> Header | None:
         return None
     nearest = rows[0]
     named = [row for row in rows if _covers(row.cells, width) and names_axis(row.cells)]
+    named = [row for row in named if row is nearest or not _is_phrase(row.cells[0])]
     # Numbers just above the table are a run's wavelengths, unless they are a first row that has lost its x.
     if _covers(nearest.cells, width) and sum(map(is_number, nearest.cells)) >= 2:
         return named[0] if named and _heads_every_column(named[0].cells, width) else nearest
@@ -45,6 +46,11 @@ def find_header(table: Table, width: int) -> Header | None:
 def _covers(cells: list[str], width: int) -> bool:
     """Whether these are enough headings. A title that a spreadsheet has padded with empty cells is not."""
     return len(cells) >= max(2, width - 1) and 2 * sum(map(bool, cells)) >= width
+
+
+def _is_phrase(cell: str) -> bool:
+    """Whether the cell reads like a title, such as "Time course", more than like the heading of an axis."""
+    return " " in cell and not any(part.unit for part in corner(cell))
 
 
 def _heads_every_column(cells: list[str], width: int) -> bool:

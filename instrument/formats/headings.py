@@ -16,7 +16,7 @@ _SD = re.compile(r"(?:^|[ _])(?:sd|s\.d\.|st(?:andar)?d?\.?[ _]?dev(?:iation)?\.
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _AT_WAVELENGTH = re.compile(r"(?<![\d.,])(\d{3,4}(?:[.,]\d+)?) ?nm(?![a-z])", re.IGNORECASE)
 _LAST_WORD = re.compile(r"(.*?)(?:\s*[/,]\s*|\s+in\s+|[\s_]+|(?<=\d)(?=[^\d.,]))([^\s/,_\d]+?)\.?")
-_CORNER_BAR = re.compile(r"\\|(?<=[)\]]) ?/|/(?= ?(?:time|wave))", re.IGNORECASE)
+_CORNER_BAR = re.compile(r"\\|(?<=[)\]]) / |/(?= ?(?:time|wave|signal))", re.IGNORECASE)
 _OTHER_SPELLINGS = {
     **dict.fromkeys(["nanometers", "nanometres", "nanometer"], "nm"),
     **dict.fromkeys(["t%", "% t", "%transmittance", "% transmittance"], "%T"),

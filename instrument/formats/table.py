@@ -98,11 +98,16 @@ def _read_by_cell(table: Table, body: list[Line], layout: Layout) -> None:
     strays: list[tuple[int, str]] = []
     table.lines, table.lengths, table.words = [], [], {column: [] for column in layout.words}
     widest = 0
-    for line_number, line in body:
+    for at, (line_number, line) in enumerate(body):
         cells = split(line, table.delimiter)
         row = None if layout.words else _plain_row(line, cells, table.decimal)
         if row is None:
             if not _is_row(pattern(cells), layout):
+                if at and _begins_another(table, line, cells, apart=body[at - 1][0] < line_number - 1):
+                    if len(body) - at > len(rows):
+                        raise LabError(f"a second table begins at line {line_number}; save each in a file of its own")
+                    table.below[:0] = body[at:]
+                    break
                 table.between.append((line_number, line))
                 continue
             row = _mixed_row(table, line_number, cells, strays)
@@ -124,6 +129,14 @@ def _read_by_cell(table: Table, body: list[Line], layout: Layout) -> None:
     if strays:
         place = numbered("line", list(dict.fromkeys(at for at, _ in strays)))
         table.warnings.append(f"{place}: a cell such as {quoted(strays[0][1])} is not a number, and counts as missing")
+
+
+def _begins_another(table: Table, line: str, cells: list[str], apart: bool) -> bool:
+    """Whether these are new headings, set apart from the rows before them, such as those of a list of peaks."""
+    apart = apart or bool(table.between and table.lines and table.between[-1][0] > table.lines[-1])
+    if not apart or line.startswith("#") or "n" in (shape := pattern(cells)) or shape.count("t") < 2:
+        return False
+    return all(line != earlier for _, earlier in table.above[-3:])
 
 
 def _is_row(shape: str, layout: Layout) -> bool:

@@ -54,6 +54,7 @@ FORMS = {
     "rule": lambda rows: text(rows[:1]) + "-----\n" + text(rows[1:]),
     "blank rows": lambda rows: text(rows[:4]) + "\n,,\n  \n" + text(rows[4:]) + "\n\n",
     "trailer": lambda rows: text(rows) + "\nEnd of data\nTotal,12\n\x1a",
+    "list of peaks below": lambda rows: text(rows) + "\nPeak,Time,Area\n1,0.5,300\n2,1.5,400\n",
     "repeated headings": lambda rows: text(rows[:3] + rows[:1] + rows[3:]),
     "descending": lambda rows: text(rows[:1] + rows[:0:-1]),
     "in rows": lambda rows: text(zip(*rows, strict=True)),

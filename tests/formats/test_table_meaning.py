@@ -48,6 +48,10 @@ def test_units_may_have_a_row_of_their_own(first):
     assert (data.x.tolist(), data.y_unit) == ([0, 0.5], "mV")
 
 
+def test_a_title_that_speaks_of_time_is_not_the_headings(first):
+    assert first("Time course,day 2\nconc (ppm),abs\n1,2\n3,4\n").x_unit == "ppm"
+
+
 def test_a_trace_takes_its_wavelength_from_its_heading(first):
     assert first("time (min),UV 254 nm (mAU)\n0,1\n1,2\n").details["wavelength"] == 254
 
@@ -140,6 +144,7 @@ def test_text_from_the_file_cannot_steer_a_terminal(load):
         ("x a b\n1 2 3\n4 5\n6 7 8\n", {}, "line 3 has 2 cells where others have 3"),
         ("time,210,212,214\n0,1,2,3\n1,4,5,6\n2,7", {}, "cut short: it ends in line 4"),
         ("nm,a\n200,1\n201,2\nnm,b\n200,3\n201,4\n", {}, "a second table begins at line 5"),
+        ("nm,a\n200,1\n201,2\n\nnm,b\n300,3\n301,4\n", {}, "a second table begins at line 5"),
         ("time,210,212\n0:01,1,2\n0:02,3,4\n", {}, 'line 2: the axis must hold plain numbers, not "0:01"'),
         ("x,y\n1,2\n\0\0\0\n3,4\n" + "5,6\n" * 50, {}, "line 3 has zero bytes"),
         ("x,y\n1,2\n".encode("utf-16")[:-1], {}, "cut short"),
