@@ -1,1 +1,40 @@
-"""The core of labtty."""
+"""labtty's core. The names in `__all__` are its Python API; every module below is private.
+
+They are imported on first use, so that the screen can come up before numpy does.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from instrument.data import Run as Run
+    from instrument.data import Spectrum as Spectrum
+    from instrument.data import Trace as Trace
+    from instrument.errors import LabError as LabError
+    from instrument.formats.files import export as export
+    from instrument.formats.files import load as load
+    from instrument.reduction.arithmetic import subtract as subtract
+    from instrument.reduction.peaks import integrate as integrate
+    from instrument.reduction.peaks import integrate_between as integrate_between
+    from instrument.reduction.slicing import crop as crop
+    from instrument.reduction.slicing import spectrum as spectrum
+    from instrument.reduction.slicing import trace as trace
+    from instrument.reduction.slicing import value as value
+    from instrument.reduction.slicing import window_spectrum as window_spectrum
+
+_EXPORTS = {
+    "data": ("Run", "Spectrum", "Trace"),
+    "errors": ("LabError",),
+    "formats.files": ("export", "load"),
+    "reduction.arithmetic": ("subtract",),
+    "reduction.peaks": ("integrate", "integrate_between"),
+    "reduction.slicing": ("crop", "spectrum", "trace", "value", "window_spectrum"),
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'instrument' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"instrument.{_HOMES[name]}"), name)

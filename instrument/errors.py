@@ -21,3 +21,12 @@ def near_match(word: str, known: Iterable[str]) -> str:
     by_fold = {name.casefold(): name for name in known}
     matches = get_close_matches(word.casefold(), by_fold, n=1)
     return f" Did you mean `{by_fold[matches[0]]}`?" if matches else ""
+
+
+def described(error: Exception) -> str:
+    """Any error in words for the user, who never sees a traceback."""
+    if isinstance(error, LabError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for that. `drop` some datasets, or `crop` this one."
+    return f"This is a fault in labtty ({type(error).__name__}: {error}). Your data are kept; please report it."

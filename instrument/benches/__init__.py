@@ -1,1 +1,6 @@
 """The instruments: parameters and procedures over devices. Private."""
+
+from instrument.benches.lc.bench import LcBench
+from instrument.lab.lab import Bench
+
+BENCHES: dict[str, type[Bench]] = {bench.name: bench for bench in (LcBench,)}

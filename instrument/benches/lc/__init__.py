@@ -1,0 +1,1 @@
+"""A diode-array detector on a liquid chromatograph, after Titus (1976)."""

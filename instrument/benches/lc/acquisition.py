@@ -1,0 +1,87 @@
+"""A run: a scan at each tick of the real-time clock, with the 254 nm detector beside it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from instrument.benches.lc.detector import Detector
+from instrument.data import Run, Trace
+from instrument.hardware.compounds import Sample
+from instrument.hardware.devices import FixedDetector
+from instrument.lab.clock import Procedure
+from instrument.lab.lab import Lab
+from instrument.lab.parameters import Parameters
+from instrument.lab.reply import counted
+from instrument.lab.view import CHROMATOGRAM
+from instrument.reduction.photometry import absorbance
+
+FIXED_WAVELENGTH = 254.0
+_HIGHEST_TRUSTED = 2500.0  # mAU
+
+
+class Acquisition:
+    def __init__(
+        self, lab: Lab, values: Parameters, detector: Detector, fixed: FixedDetector, sample: Sample, injected: float
+    ) -> None:
+        """`injected` is the clock's time at the injection, from which the run's time counts."""
+        self._lab, self._values, self._detector, self._fixed = lab, values, detector, fixed
+        self.sample, self.injected = sample, injected
+        self.scans = 0
+        self.next_scan = lab.clock.now
+        self.last_scan = -np.inf
+        self.capped = False
+        self._warned: set[str] = set()
+
+        details: dict[str, str | float] = {"sample": sample.label, "flow": values["flow"], "iteg": values["iteg"]}
+        origin, wavelengths, none = f"lc bench, {sample.label}", detector.wavelengths, np.empty(0)
+        run = Run(none, np.empty((0, wavelengths.size)), wavelengths, y_unit="mAU", origin=origin, details=details)
+        self.name = lab.data.add(sample.name, run)
+        details |= {"wavelength": FIXED_WAVELENGTH, "detector": "fixed"}
+        trace = Trace(none, none, y_unit="mAU", origin=f"{origin}, fixed detector", details=details)
+        self.fixed_name = lab.data.add(f"{self.name}.{FIXED_WAVELENGTH:g}", trace, parent=self.name, use=False)
+        lab.data.view.fill(CHROMATOGRAM, [self.name, self.fixed_name])
+        lab.data.view.panes[CHROMATOGRAM].cursor = None
+
+    def _warn_once(self, about: str, text: Callable[[], str]) -> None:
+        if about not in self._warned:
+            self._warned.add(about)
+            self._lab.warn(text(), bell=True)
+
+    def scan(self) -> None:
+        detector, data = self._detector, self._lab.data
+        self.last_scan = self._lab.clock.now
+        minutes = np.array([round(self.last_scan - self.injected, 6) / 60])
+        counts = detector.scan()
+        # Single precision is far finer than the converter, and halves the journal.
+        spectrum = detector.milliabsorbance(counts).astype(np.float32).astype(np.float64)
+        data.append(self.name, minutes, spectrum[np.newaxis])
+        sample, reference = self._fixed.read_beams()
+        data.append(self.fixed_name, minutes, 1e3 * absorbance(np.array([sample / reference])))
+        self.scans += 1
+        if detector.fill == 1:
+            self._warn_once("saturated", lambda: detector.saturation(counts))
+        if np.fmax.reduce(spectrum) > _HIGHEST_TRUSTED:
+            text = f"Over {_HIGHEST_TRUSTED / 1e3:g} AU at {minutes[0]:.2f} min, where stray light flattens peaks."
+            self._warn_once("strong", lambda: f"{text} Inject less.")
+
+    def going(self) -> Procedure[None]:
+        lab, values, ending = self._lab, self._values, "stopped"
+        values.lock("a run is going")
+        lab.data.annotate(self.name, ends=values["runtime"])
+        try:
+            while True:
+                if self.last_scan < lab.clock.now:
+                    self.scan()
+                self.next_scan = lab.clock.now + values["tbs"]
+                if self.next_scan - self.injected > values["runtime"] * 60 + 1e-3:
+                    ending = "ended"
+                    return
+                if 0 < values["cap"] <= self.scans:
+                    self.capped, ending = True, "reached its cap"
+                    return
+                yield values["tbs"]
+        finally:
+            values.lock("")
+            lab.data.annotate(self.name, ends=None)
+            more = "`repeat` goes on with it." if self.capped else "`trace NM`, then `integrate`, measures its peaks."
+            lab.say(f"The run {ending}: {self.name} has {counted(self.scans, 'scan')}. {more}")

@@ -1,0 +1,149 @@
+"""The lc bench's devices and state, and what it shows of them."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from instrument.benches.lamp_status import lamp_gauges
+from instrument.benches.lc import keys, settings
+from instrument.benches.lc.acquisition import Acquisition
+from instrument.benches.lc.detector import Detector
+from instrument.benches.lc.selection import Selection
+from instrument.data import Array
+from instrument.errors import LabError
+from instrument.hardware.compounds import Sample
+from instrument.hardware.devices import ArrayDetector, Chromatograph, FixedDetector, Lamp
+from instrument.hardware.lc_rig import LcRig
+from instrument.lab.clock import Procedure
+from instrument.lab.lab import Bench, Gauge, Keymap, Lab
+from instrument.lab.parameters import Value
+from instrument.lab.reply import Reply
+from instrument.lab.view import CHROMATOGRAM
+
+BUFFERS = 3
+
+
+class LcBench(Bench):
+    name = "lc"
+    title = "a diode-array detector on a liquid chromatograph"
+    first_lines = "`speed 30`, `monitor 630 430`, `inject green-dye`"
+    declared = settings.TODAY
+
+    def __init__(self, lab: Lab) -> None:
+        super().__init__(lab)
+        rig = cache(lambda: LcRig(lab.clock, lab.stream))
+        self._lamp: Lamp = lab.outside.connect("lc.lamp", lambda: rig().lamp)
+        self._array: ArrayDetector = lab.outside.connect("lc.array", lambda: rig().array)
+        self._fixed: FixedDetector = lab.outside.connect("lc.fixed", lambda: rig().fixed)
+        self._column: Chromatograph = lab.outside.connect("lc.column", lambda: rig().column)
+        self.detector = Detector(lab, self.parameters, self._array, self._lamp, self._column)
+        self.run: Acquisition | None = None  # the one that is going, or else the last
+        self.selection: Selection | None = None
+        self.buffers: dict[int, tuple[Array, str]] = {}  # the counts, and the dataset's name
+        self.buffer = 1
+        self._configure()
+
+    @property
+    def running(self) -> bool:
+        return bool(self.parameters.locked)
+
+    def _configure(self) -> None:
+        values = self.parameters
+        self._lamp.switch(values["lamp"], values["wander"] / 100)
+        self._array.configure(settings.optics(values), settings.readout(values))
+        self._column.configure(settings.plumbing(values))
+
+    def preset(self, name: str) -> None:
+        self.parameters.declare(settings.PRESETS[name])
+        self.lab.data.view.panes[CHROMATOGRAM].offset = name == "1976"
+        self.detector.forget()
+        self.selection = None
+        self._configure()
+        self.announce()
+
+    def _reached(self, wavelengths: Sequence[float]) -> list[float]:
+        axis = self.detector.wavelengths
+        slack = (axis[1] - axis[0]) / 2 + 1e-9
+        return [nm for nm in wavelengths if axis[0] - slack <= nm <= axis[-1] + slack]
+
+    def check(self, name: str, value: Value) -> None:
+        if name == "monitor" and isinstance(value, tuple):
+            for nm in set(value) - set(self._reached(value)):
+                start = self.parameters["start"]
+                span = f"{start:g} to {start + self.parameters['window']:g} nm"
+                raise LabError(f"The array covers {span}, not {nm:g}. `set start` moves it.", about=f"{nm:g}")
+
+    def changed(self, name: str) -> None:
+        self._configure()
+        if name in ("start", "window", "diodes", "bits"):
+            self.detector.working, self.selection = None, None
+        if name in ("start", "window", "diodes") and self.detector.wavelength_fit:
+            self.detector.wavelength_fit = None
+            self.lab.say("That undoes the wavelength calibration.")
+        if self.running and name == "monitor":
+            self._draw_monitored()
+        elif self.running and name in settings.SOLVENT_DEPENDS_ON:
+            self.lab.warn(f"The array was calibrated with another {name}, so the baseline will jump.")
+
+    def _draw_monitored(self) -> None:
+        assert self.run
+        wanted, axis = self.parameters["monitor"], self.detector.wavelengths
+        reached = self._reached(wanted)
+        if len(reached) < len(wanted):
+            self.lab.warn("The window has moved off some monitored wavelengths. `monitor` chooses others.")
+        self.lab.data.annotate(self.run.name, monitor=reached or [float(axis[axis.size // 2])])
+
+    def inject(self, sample: Sample) -> Procedure[Reply]:
+        self._check_ready("inject")
+        yield from self.detector.be_calibrated()
+        self.detector.fill_cell(None)
+        self._column.inject(sample)
+        self._acquire(sample, self.lab.clock.now)
+        values = self.parameters
+        pace = f"a scan every {values['tbs']:g} s for {values['runtime']:g} min"
+        return Reply(f"Injected {sample.label}; {pace}. `speed 60` hurries it; `stop` ends it.")
+
+    def repeat(self) -> Procedure[Reply]:
+        if self.run is None:
+            raise LabError("There is no run to repeat. `inject` a sample first.")
+        if not self.run.capped:
+            return (yield from self.inject(self.run.sample))
+        self._check_ready("repeat")
+        yield from self.detector.be_calibrated()
+        self.detector.fill_cell(None)
+        self._acquire(self.run.sample, self.run.injected)
+        return Reply(f"The same separation goes on as {self.run.name}.")
+
+    def _check_ready(self, what: str) -> None:
+        if self.selection:
+            self.selection.halt()
+        self.lab.check_idle(what)
+        needed = self.detector.scan_time * self.parameters["average"]
+        if needed > self.parameters["tbs"]:
+            raise LabError(f"A spectrum takes {needed:.3g} s, longer than tbs. Raise tbs, or lower iteg or average.")
+
+    def _acquire(self, sample: Sample, injected: float) -> None:
+        self.selection = None
+        self.run = Acquisition(self.lab, self.parameters, self.detector, self._fixed, sample, injected)
+        self._draw_monitored()
+        self.lab.start("run", self.run.going())
+
+    def recording(self) -> set[str]:
+        return {self.run.name, self.run.fixed_name} if self.run and self.running else set()
+
+    def keymap(self) -> Keymap:
+        return keys.IN_A_RUN if self.running else keys.CURSOR if self.selection else keys.EXECUTIVE
+
+    def gauges(self) -> dict[str, Gauge]:
+        countdown = Gauge("idle")
+        if self.run and self.running:
+            left = max(self.run.next_scan - self.lab.clock.now, 0.0)
+            countdown = Gauge(f"{left:.0f} s", round(min(left / self.parameters["tbs"], 1.0), 1))
+        fill = self.detector.fill
+        return {
+            "next scan": countdown,
+            "scans": Gauge(str(self.run.scans if self.run else 0)),
+            **lamp_gauges(self._lamp, stable_below=0.1),
+            "array": Gauge("-")
+            if fill is None
+            else Gauge(f"{fill * 100:.0f} %" if fill < 1 else "full", round(fill, 2)),
+        }

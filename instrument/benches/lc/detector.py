@@ -1,0 +1,169 @@
+"""Working the array: scans, the dark and solvent spectra that correct them, and the wavelength axis."""
+
+import numpy as np
+
+from instrument.benches.lc import settings
+from instrument.data import Array, Spectrum
+from instrument.errors import LabError
+from instrument.hardware.compounds import SOLVENT, Sample
+from instrument.hardware.devices import ArrayDetector, Chromatograph, Lamp
+from instrument.lab.clock import Procedure
+from instrument.lab.lab import Lab
+from instrument.lab.parameters import Parameters, Value
+from instrument.reduction.photometry import Average, Correction, absorbance
+from instrument.reduction.wavelengths import WavelengthFit
+
+FULL_SCALE = 250.0  # what the solvent reads once it is scaled
+_CALIBRATION_SCANS = 16
+_BELL = 60 / 63
+_WARM_ENOUGH = 0.75
+
+
+class Detector:
+    def __init__(self, lab: Lab, values: Parameters, array: ArrayDetector, lamp: Lamp, cell: Chromatograph) -> None:
+        self._lab, self._values = lab, values
+        self._array, self._lamp, self._cell = array, lamp, cell
+        self.in_cell: Sample | None = None
+        self.forget()
+
+    def forget(self) -> None:
+        self.working: Array | None = None  # the last scan, in counts
+        self.fill: float | None = None
+        self.wavelength_fit: WavelengthFit | None = None
+        self._dark: tuple[Average, list[Value]] | None = None
+        self._solvent: tuple[Average, list[Value]] | None = None
+        self._correction: Correction | None = None
+
+    @property
+    def top(self) -> float:
+        return float(2 ** self._values["bits"] - 1)
+
+    @property
+    def scan_time(self) -> float:
+        """Seconds for one scan, with its sweeps."""
+        sweeps = 2 if self._values["dummy"] == "on" else 1
+        return float(self._values["iteg"] + sweeps * self._values["diodes"] / self._values["sweep"]) / 1e3
+
+    @property
+    def nominal_wavelengths(self) -> Array:
+        count = int(self._values["diodes"])
+        return np.asarray(self._values["start"] + (np.arange(count) + 0.5) * self._values["window"] / count)
+
+    @property
+    def wavelengths(self) -> Array:
+        fit = self.wavelength_fit
+        return fit.corrected(self.nominal_wavelengths) if fit else self.nominal_wavelengths
+
+    def fill_cell(self, sample: Sample | None) -> None:
+        self.in_cell = sample
+        self._cell.fill_cell(sample)
+
+    def _read(self, count: int, *, shutter_open: bool = True) -> Array:
+        scans = self._array.read_scans(count, self._values["iteg"] / 1e3, shutter_open)
+        if shutter_open:
+            self.fill = float(scans.max()) / self.top
+        return scans
+
+    def scan(self) -> Array:
+        """A spectrum in counts. A diode that saturated in any of its scans stays at the top count."""
+        scans = self._read(int(self._values["average"]))
+        if len(scans) == 1:
+            self.working = scans[0]
+        else:
+            self.working = np.where(scans.max(axis=0) < self.top, scans.mean(axis=0), self.top)
+        return self.working
+
+    def _now(self, names: tuple[str, ...]) -> list[Value]:
+        return [self._values[name] for name in names]
+
+    def take_dark(self) -> Procedure[Average]:
+        yield _CALIBRATION_SCANS * self.scan_time
+        scans = self._read(_CALIBRATION_SCANS, shutter_open=False)
+        if scans.max() >= self.top:
+            self._lab.warn("The array saturates even in the dark. Shorten iteg, and keep `dummy` on.", bell=True)
+        return self._keep_dark(Average.of(scans, self.top))
+
+    def zero_dark(self) -> None:
+        zeros = np.zeros(int(self._values["diodes"]))
+        self._keep_dark(Average(zeros, zeros, 1))
+
+    def _keep_dark(self, dark: Average) -> Average:
+        self._dark, self._correction = (dark, self._now(settings.DARK_DEPENDS_ON)), None
+        return dark
+
+    def scans_of(self, sample: Sample) -> Procedure[Array]:
+        """Several scans of a sample, after which the cell holds what it held."""
+        yield _CALIBRATION_SCANS * self.scan_time
+        self._cell.fill_cell(sample)
+        try:
+            return self._read(_CALIBRATION_SCANS)
+        finally:
+            self._cell.fill_cell(self.in_cell)
+
+    def calibrate(self) -> Procedure[Array]:
+        """Take the solvent's spectrum, and a dark if there is none. Gives one more scan of the solvent."""
+        if self._values["lamp"] == "off":
+            raise LabError("The lamp is off. Light it with `set lamp both`, and let it warm up.")
+        if self._dark is None or self._dark[1] != self._now(settings.DARK_DEPENDS_ON):
+            yield from self.take_dark()
+        scans = yield from self.scans_of(SOLVENT)
+        self._solvent, self._correction = (Average.of(scans, self.top), self._now(settings.SOLVENT_DEPENDS_ON)), None
+        self.working = np.array(scans[-1])
+        self._judge(scans)
+        return self.working
+
+    def _judge(self, scans: Array) -> None:
+        highest = scans.max()
+        if highest >= self.top:
+            self._lab.warn(f"{self.saturation(scans.max(axis=0))} Those diodes give no values.", bell=True)
+        elif highest > _BELL * self.top:
+            reading = f"The solvent reads {highest:.0f} of {self.top:.0f}"
+            self._lab.warn(f"{reading}, close to saturation. Shorten iteg.", bell=True)
+        elif highest < 0.1 * self.top:
+            self._lab.warn(f"The array is only {highest / self.top:.0%} full. A longer iteg gives less noise.")
+        if (warmth := self._lamp.read_warmth()) < _WARM_ENOUGH:
+            self._lab.warn(f"The lamp is {warmth:.0%} warm, and the baseline will drift. `wait 5 min`, then calibrate.")
+
+    def saturation(self, counts: Array) -> str:
+        where = self.wavelengths[counts >= self.top]
+        mend = "Shorten iteg" if self._values["dummy"] == "on" else "It fills between scans: `set dummy on`"
+        span = f"between {where[0]:.0f} and {where[-1]:.0f} nm"
+        return f"The array saturates at {where.size} of {counts.size} diodes, {span}. {mend}."
+
+    @property
+    def is_calibrated(self) -> bool:
+        dark_holds = self._dark is not None and self._dark[1] == self._now(settings.DARK_DEPENDS_ON)
+        return dark_holds and self._solvent is not None and self._solvent[1] == self._now(settings.SOLVENT_DEPENDS_ON)
+
+    def be_calibrated(self) -> Procedure[None]:
+        if not self.is_calibrated:
+            why = "The settings have changed" if self._solvent else "The array was not calibrated"
+            yield from self.calibrate()
+            self._lab.say(f"{why}, so it was calibrated on solvent first.")
+
+    @property
+    def correction(self) -> Correction:
+        if self._correction is None:
+            assert self._dark and self._solvent
+            self._correction = Correction(self._dark[0], self._solvent[0], self.top)
+        return self._correction
+
+    def _details(self) -> dict[str, str | float]:
+        return {"iteg": self._values["iteg"], "sample": self.in_cell.label if self.in_cell else "effluent"}
+
+    def raw(self, counts: Array, what: str) -> Spectrum:
+        return Spectrum(self.wavelengths, counts, y_unit="counts", ceiling=self.top, origin=f"lc bench, {what}")
+
+    def scaled(self, counts: Array) -> Spectrum:
+        y = FULL_SCALE * self.correction.transmittance(counts)
+        return Spectrum(self.wavelengths, y, y_unit="T×250", origin="lc bench, scaled scan", details=self._details())
+
+    def milliabsorbance(self, counts: Array) -> Array:
+        return 1e3 * absorbance(self.correction.transmittance(counts))
+
+    def spectrum(self, counts: Array, scans: int | None = None) -> Spectrum:
+        """The absorbance of a scan, with its sd."""
+        y = self.milliabsorbance(counts)
+        passed_sd = self.correction.transmittance_sd(counts, scans or int(self._values["average"]))
+        sd = 1e3 / np.log(10) * passed_sd * 10 ** (y / 1e3)
+        return Spectrum(self.wavelengths, y, sd=sd, y_unit="mAU", origin="lc bench", details=self._details())

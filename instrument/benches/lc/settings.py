@@ -1,0 +1,90 @@
+"""The lc bench's parameters, its presets, and what its devices are told."""
+
+from dataclasses import replace
+
+from instrument.hardware.devices import Optics, Plumbing, Readout
+from instrument.lab.parameters import InRun, Parameter, Parameters
+
+MOST_MONITORED = 8
+_FIXED, _FREE = InRun.FIXED, InRun.FREE
+
+TODAY = (
+    Parameter("tbs", 2.0, "Time between spectra.", unit="s", low=0.05, high=3600),
+    Parameter("iteg", 7.0, "Integration time. Too long saturates the array.", unit="ms", low=0.1, high=1000),
+    Parameter(
+        "monitor", (254.0,), "The wavelengths drawn.", unit="nm", low=180, high=1100, most=MOST_MONITORED, in_run=_FREE
+    ),
+    Parameter("runtime", 10.0, "How long a run lasts.", unit="min", low=0.05, high=6000),
+    Parameter("flow", 1.0, "The pump's flow rate.", unit="ml/min", low=0.01, high=20),
+    Parameter("average", 1.0, "Scans averaged into each spectrum.", low=1, high=256, whole=True),
+    Parameter("volume", 20.0, "The volume injected.", unit="ul", low=0.1, high=10_000),
+    Parameter("void", 1.0, "The volume of liquid in the column.", unit="ml", low=0.05, high=200),
+    Parameter("plates", 3000.0, "The column's theoretical plates.", low=10, high=100_000),
+    Parameter("path", 10.0, "The flow cell's path length.", unit="mm", low=0.1, high=100),
+    Parameter("lamp", "both", "Which lamps are lit.", choices=("both", "deuterium", "tungsten", "off")),
+    Parameter("light", 10.0, "How fast the brightest diode fills.", unit="%/ms", low=0.01, high=1000),
+    Parameter("wander", 0.02, "The lamp's rms drift and flicker.", unit="%", low=0, high=20),
+    Parameter("start", 220.0, "Where the array's window begins.", unit="nm", low=190, high=900, in_run=_FIXED),
+    Parameter("window", 500.0, "The span of the array.", unit="nm", low=20, high=800, in_run=_FIXED),
+    Parameter("diodes", 512.0, "Diodes in the array.", low=16, high=4096, whole=True, in_run=_FIXED),
+    Parameter("slit", 2.0, "The spectral bandwidth.", unit="nm", low=0.1, high=40),
+    Parameter("misalignment", 0.0, "How far the grating is out.", unit="nm", low=-10, high=10),
+    Parameter("stray", 0.03, "Stray light, against the mean light on the array.", unit="%", low=0, high=10),
+    Parameter("bits", 16.0, "The converter's resolution.", low=4, high=24, whole=True, in_run=_FIXED),
+    Parameter("sweep", 500.0, "Diodes read in a millisecond.", unit="kHz", low=10, high=5000),
+    Parameter("dummy", "on", "A sweep that empties the array before each real one.", choices=("on", "off")),
+    Parameter("well", 100.0, "The charge that fills a diode.", unit="Me", low=0.01, high=1000),
+    Parameter("readnoise", 3000.0, "The rms noise of reading a diode.", unit="e", low=0, high=1e7),
+    Parameter("leakage", 100.0, "A diode's dark current.", unit="Me/s", low=0, high=10_000),
+    Parameter("cap", 0.0, "The most scans in a run; 0 for no limit.", low=0, high=1_000_000, whole=True),
+)
+
+_IN_1976 = {
+    "tbs": {"default": 10.0, "low": 1, "high": 99, "whole": True},
+    "iteg": {"low": 1, "high": 10},
+    "monitor": {"default": (445.0, 555.0, 625.0)},
+    "lamp": {"default": "tungsten"},
+    "light": {"default": 7.4},
+    # The optics were glass.
+    "start": {"default": 430.0, "low": 350, "high": 600},
+    "window": {"default": 200.0},
+    "diodes": {"default": 256.0},
+    "bits": {"default": 6.0},
+    "sweep": {"default": 50.0},
+    "cap": {"default": 256.0},
+}
+PRESETS = {
+    "today": TODAY,
+    "1976": tuple(replace(one, **_IN_1976.get(one.name, {})) for one in TODAY),  # type: ignore[arg-type]
+}
+
+# A dark and a solvent spectrum hold only while these stay as they were.
+DARK_DEPENDS_ON = ("iteg", "diodes", "bits", "sweep", "dummy", "well", "leakage")
+SOLVENT_DEPENDS_ON = (*DARK_DEPENDS_ON, "lamp", "light", "start", "window", "misalignment", "stray")
+
+
+def optics(values: Parameters) -> Optics:
+    return Optics(
+        diodes=int(values["diodes"]),
+        start=values["start"],
+        window=values["window"],
+        slit=values["slit"],
+        misalignment=values["misalignment"],
+        stray=values["stray"] / 100,
+        light=values["light"] * 10,
+    )
+
+
+def readout(values: Parameters) -> Readout:
+    return Readout(
+        bits=int(values["bits"]),
+        well=values["well"] * 1e6,
+        read_noise=values["readnoise"],
+        dark_current=values["leakage"] * 1e6,
+        sweep_rate=values["sweep"] * 1e3,
+        dummy_sweep=values["dummy"] == "on",
+    )
+
+
+def plumbing(values: Parameters) -> Plumbing:
+    return Plumbing(values["flow"], values["void"], values["plates"], values["volume"] / 1e3, values["path"] / 10)

@@ -1,0 +1,67 @@
+"""From a line to a verb and its values."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from instrument.commands.arguments import read_all, unexpected
+from instrument.commands.registry import Verb, all_verbs, words_at
+from instrument.commands.scanner import LONGEST_LINE, Scanner, Token, Vocabulary, either, matching, without_execute
+from instrument.errors import LabError, near_match
+
+_FIRST_WORD = re.compile(r"\S+")
+
+
+@dataclass(frozen=True)
+class Command:
+    verb: Verb
+    values: Mapping[str, Any]
+    spelled: str
+
+
+def _word_meant(scanner: Scanner, token: Token) -> str:
+    vocabulary, typed = scanner.vocabulary, token.text.casefold()
+    words = words_at(vocabulary.bench)
+    if typed in words:
+        return typed
+    if elsewhere := [verb.bench for verb in all_verbs() if typed in (verb.name, *verb.aliases, *verb.shortcuts)]:
+        benches = " or ".join(map(str, elsewhere))
+        raise scanner.error(f"`{typed}` belongs to the {benches} bench. Type `bench {elsewhere[0]}` first.", token)
+    begun = matching(typed, words)
+    # An alias never makes the prefix of a verb ambiguous.
+    found = [word for word in begun if word == words[word].name] or begun
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise scanner.error(f"`{token.text}` could be {either(sorted(found))}. Type more of it.", token)
+    if typed in vocabulary.of("parameter"):
+        value = scanner.text[token.end :].strip(" =") or "VALUE"
+        raise scanner.error(f"{typed} is a parameter: type `set {typed} {value}`.", token)
+    mend = near_match(typed, words) or " `help` lists them."
+    raise scanner.error(f"There is no command `{token.text}`.{mend}", token)
+
+
+def read_command(scanner: Scanner) -> Command:
+    """Read a whole line. After an error the scanner still knows what could have come next."""
+    token = scanner.peek(_FIRST_WORD)
+    if token is None:
+        raise LabError("EXECUTE ends a command: put the command before it.")
+    word = _word_meant(scanner, token)
+    verb = words_at(scanner.vocabulary.bench)[word]
+    scanner.take(token, verb.name)
+    if word in verb.shortcuts:
+        command = parse(verb.shortcuts[word], scanner.vocabulary)
+    else:
+        read_all(verb.arguments, scanner, scanner.values)
+        command = Command(verb, scanner.values, " ".join(scanner.spelled))
+    if not scanner.done:
+        raise unexpected(scanner)
+    return command
+
+
+def parse(line: str, vocabulary: Vocabulary) -> Command:
+    """`line` has no comment. Raises LabError, whose span is the place of the fault."""
+    if len(line) > LONGEST_LINE:
+        raise LabError(f"This line has {len(line):,} characters, and the limit is {LONGEST_LINE:,}.")
+    return read_command(Scanner(without_execute(line), vocabulary))

@@ -1,0 +1,41 @@
+"""Verbs that choose, name and list datasets."""
+
+from instrument.commands.arguments import DatasetName, NewName
+from instrument.commands.phrases import Maybe
+from instrument.commands.registry import verb
+from instrument.lab.lab import Lab
+from instrument.lab.reply import Reply
+from instrument.lab.summaries import listed, presented
+
+TOPIC = "data"
+
+
+@verb("use", DatasetName(), example="use green-dye")
+def use(lab: Lab, name: str) -> Reply:
+    """Make a dataset the current one, on which verbs act."""
+    lab.data.use(name)
+    return presented(lab.data, name)
+
+
+@verb("name", NewName("name", "its new name"), example="name standard-1", aliases=["rename"])
+def rename(lab: Lab, name: str) -> Reply:
+    """Rename the current dataset."""
+    old, _ = lab.data.current()
+    lab.data.rename(old, name)
+    return Reply(f"{old} is now {name}.", presented(lab.data, name).rows)
+
+
+@verb("list", at_once=True, passive=True)
+def list_datasets(lab: Lab) -> Reply:
+    """List the datasets."""
+    if not lab.data.shelf.entries:
+        return Reply("There are no datasets yet.")
+    return listed(lab.data, list(lab.data.shelf.entries))
+
+
+@verb("drop", Maybe(DatasetName()), example="drop green-dye.254")
+def drop(lab: Lab, name: str | None = None) -> Reply:
+    """Take a dataset off the list, by default the current one. The journal keeps it."""
+    name = name or lab.data.current()[0]
+    lab.data.drop(name)
+    return Reply(f"Dropped {name}.")

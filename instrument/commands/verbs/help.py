@@ -1,0 +1,75 @@
+"""Help, from the declarations of verbs and parameters."""
+
+from itertools import groupby
+
+from instrument.commands.arguments import Word
+from instrument.commands.phrases import Maybe
+from instrument.commands.registry import Verb, all_verbs, verb, verbs_at, words_at
+from instrument.commands.scanner import Scanner, matching
+from instrument.errors import LabError, near_match
+from instrument.lab.lab import Lab
+from instrument.lab.reply import Reply
+
+TOPIC = "console"
+
+
+class _Subject(Word):
+    def choices(self, scanner: Scanner, begun: str) -> list[str]:
+        return [*scanner.vocabulary.of("verb"), *scanner.vocabulary.of("parameter")]
+
+
+def _row(one: Verb) -> dict[str, str]:
+    return {"name": one.name, "topic": one.topic, "usage": one.usage, "help": one.help, "example": one.example}
+
+
+def _overview(lab: Lab) -> Reply:
+    verbs = sorted(verbs_at(lab.bench.name), key=lambda one: (not one.bench, one.topic))
+    lines = [
+        f"{topic + ':':<12} {' '.join(sorted(one.name for one in group))}"
+        for topic, group in groupby(verbs, key=lambda one: one.topic)
+    ]
+    lines.append("`help VERB` explains one, and `help all` gives an example of each. Tab completes.")
+    lines.append(f"To begin: {lab.bench.first_lines}")
+    return Reply("\n".join(lines), [_row(one) for one in verbs])
+
+
+def _explained(one: Verb) -> Reply:
+    lines = [f"`{one.usage}`", one.help, f"Example: `{one.example}`"]
+    others = [f"`{alias}`" for alias in one.aliases] + [f"`{word}` = `{line}`" for word, line in one.shortcuts.items()]
+    if others:
+        lines.append(f"Also: {', '.join(others)}")
+    return Reply("\n".join(lines), [_row(one)])
+
+
+@verb(
+    "help",
+    Maybe(_Subject("subject", "a verb, a parameter, or `all`", shown="WORD")),
+    example="help integrate",
+    aliases=["?"],
+    at_once=True,
+    passive=True,
+)
+def show_help(lab: Lab, subject: str | None = None) -> Reply:
+    """List the verbs, or explain a verb or a parameter."""
+    if subject is None:
+        return _overview(lab)
+    subject, words, declared = subject.casefold(), words_at(lab.bench.name), lab.bench.parameters.declared
+    if subject == "all":
+        rows = [
+            {**_row(one), "summary": one.summary} for one in sorted(verbs_at(lab.bench.name), key=lambda one: one.name)
+        ]
+        return Reply("", rows, {"example": "example", "summary": "what it does"})
+    elsewhere = {one.name: one for one in all_verbs() if one.name not in words}
+    known = dict.fromkeys([*words, *declared, *elsewhere])
+    found = matching(subject, known)
+    if len(found) != 1:
+        mend = near_match(subject, found or known) or " `help` lists the verbs."
+        raise LabError(f"There is no help on {subject}.{mend}", about=subject)
+    name = found[0]
+    if name in words:
+        return _explained(words[name])
+    if name in declared:
+        row = next(row for row in lab.bench.parameters.rows() if row["name"] == name)
+        return Reply(f"{name} takes {row['range']}. {row['help']}\nExample: `set {name} {row['text']}`", [row])
+    reply = _explained(elsewhere[name])
+    return Reply(f"{reply.text}\nIt belongs to another bench: `bench {elsewhere[name].bench}`.", reply.rows)

@@ -1,0 +1,18 @@
+"""The names that a session has to offer at this moment."""
+
+from instrument.commands.registry import verbs_at
+from instrument.commands.scanner import Vocabulary
+from instrument.lab.lab import Lab
+
+
+def vocabulary_of(lab: Lab) -> Vocabulary:
+    declared = lab.bench.parameters.declared
+    names = {
+        "bench": dict.fromkeys(lab.bench_types, ""),
+        "dataset": dict.fromkeys(lab.data.shelf.entries, ""),
+        "sample": dict.fromkeys(lab.stockroom.items, ""),
+        "parameter": {name: parameter.allowed for name, parameter in declared.items()},
+        "verb": dict.fromkeys((verb.name for verb in verbs_at(lab.bench.name)), ""),
+    }
+    names |= {f"choice of {name}": dict.fromkeys(one.choices, "") for name, one in declared.items() if one.choices}
+    return Vocabulary(lab.bench.name, names)

@@ -1,0 +1,112 @@
+"""The named datasets of a session, built up from records. The core and the screen each keep one."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from instrument.data.datasets import Array, Dataset, Run, Spectrum, Trace
+from instrument.records import Body, Kind
+
+_TYPES: dict[str, type[Dataset]] = {kind.kind: kind for kind in (Spectrum, Trace, Run)}
+
+
+def packed(dataset: Dataset) -> dict[str, Any]:
+    """The dataset as it stands in a record."""
+    values = {field.name: getattr(dataset, field.name) for field in fields(dataset)}
+    return {"kind": dataset.kind, **values, "details": dict(dataset.details)}
+
+
+def _unpacked(body: Body) -> Dataset:
+    kind = _TYPES[body["kind"]]
+    return kind(**{field.name: body[field.name] for field in fields(kind) if field.name in body})
+
+
+class _Column:
+    """An array that grows at its end in constant time."""
+
+    def __init__(self, start: Array) -> None:
+        self._room = np.array(start)
+        self._count = len(start)
+
+    def extend(self, rows: Array) -> None:
+        end = self._count + len(rows)
+        if end > len(self._room):
+            room = np.empty((max(64, end + end // 2), *self._room.shape[1:]))
+            room[: self._count] = self._room[: self._count]
+            self._room = room
+        self._room[self._count : end] = rows
+        self._count = end
+
+    def filled(self) -> Array:
+        # Rows are never rewritten, so a read-only view is as good as a copy.
+        view = self._room[: self._count]
+        view.flags.writeable = False
+        return view
+
+
+class Entry:
+    """A dataset with the name of the one that it was made from, and `notes` for drawing it, such as its peaks."""
+
+    def __init__(self, dataset: Dataset, parent: str | None) -> None:
+        self.parent = parent
+        self.notes: dict[str, Any] = {}
+        self._dataset = dataset
+        self._columns: dict[str, _Column] = {}
+        self._grown = False
+
+    @property
+    def dataset(self) -> Dataset:
+        if self._grown:
+            arrays: dict[str, Any] = {name: column.filled() for name, column in self._columns.items()}
+            self._dataset = replace(self._dataset, **arrays)
+            self._grown = False
+        return self._dataset
+
+    def append(self, x: Array, y: Array) -> None:
+        if not self._columns:
+            self._columns = {"x": _Column(self._dataset.x), "y": _Column(self._dataset.y)}
+        self._columns["y"].extend(y)
+        self._columns["x"].extend(x)
+        self._grown = True
+
+
+class Shelf:
+    def __init__(self) -> None:
+        self.entries: dict[str, Entry] = {}
+        self.current: str | None = None
+
+    def apply(self, kind: str, body: Body) -> None:
+        """Take in a record of one of the `DATA_KINDS`."""
+        name = body["name"]
+        match kind:
+            case Kind.DATASET:
+                self.entries[name] = Entry(_unpacked(body["data"]), body["parent"])
+            case Kind.APPEND:
+                self.entries[name].append(body["x"], body["y"])
+            case Kind.ANNOTATE:
+                self.entries[name].notes.update(body["notes"])
+            case Kind.CURRENT:
+                self.current = name
+            case Kind.RENAME:
+                self.entries = {body["to"] if key == name else key: entry for key, entry in self.entries.items()}
+                self._redirect(name, body["to"])
+            case Kind.DROP:
+                self._redirect(name, self.entries.pop(name).parent)
+
+    def _redirect(self, name: str, to: str | None) -> None:
+        for entry in self.entries.values():
+            if entry.parent == name:
+                entry.parent = to
+        if self.current == name:
+            self.current = to
+
+    def run_behind(self, name: str | None) -> str | None:
+        """The dataset itself if it is a run, else the nearest run that it was made from."""
+        for _ in range(len(self.entries)):
+            if name is None or name not in self.entries:
+                break
+            if isinstance(self.entries[name].dataset, Run):
+                return name
+            name = self.entries[name].parent
+        return None

@@ -1,0 +1,27 @@
+"""Numbers written for people: no more digits than they deserve."""
+
+import math
+
+
+def plain(value: float | None, digits: int = 5) -> str:
+    if value is None or math.isnan(value):
+        return "-"
+    if 10**digits - 0.5 <= abs(value) < 1e9:
+        return f"{value:.0f}"
+    return f"{value:.{digits}g}"
+
+
+def with_sd(value: float | None, sd: float | None) -> str:
+    """The value to the second digit of its sd."""
+    if value is None or sd is None or not (math.isfinite(value) and math.isfinite(sd) and sd > 0):
+        return plain(value)
+    if sd < abs(value) * 1e-12:
+        return plain(value, 12)
+    power = math.floor(math.log10(max(abs(value), sd)))
+    places = 1 - math.floor(math.log10(sd))
+    if not -4 <= power <= 8:
+        if abs(power) > 300:
+            return plain(value)
+        digits = max(places + power, 0)
+        return f"({value / 10.0**power:.{digits}f} ± {sd / 10.0**power:.{digits}f})e{power}"
+    return f"{round(value, places) + 0:.{max(places, 0)}f} ± {round(sd, places):.{max(places, 0)}f}"

@@ -1,0 +1,12 @@
+"""The built-in compounds and mixtures. Their spectra are models: bands at published maxima."""
+
+from instrument.hardware.catalogue import dyes, nitrobenzene
+from instrument.hardware.catalogue.recipes import Recipe, mixture
+from instrument.hardware.compounds import Compound
+
+CATALOGUE: tuple[Compound | Recipe, ...] = (
+    mixture("solvent", "the blank", {}),
+    mixture("water", "the blank", {}),
+    *dyes.ITEMS,
+    *nitrobenzene.ITEMS,
+)

@@ -1,0 +1,69 @@
+"""Model compounds, whose spectra are sums of Gaussian bands, and samples made of them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from instrument.data import Array
+
+_FOUR_LN_2 = 4 * np.log(2)
+
+
+class Band(NamedTuple):
+    centre: float  # nm
+    absorptivity: float  # l/(mol·cm) at the centre
+    width: float  # nm, in full at half height
+
+
+@dataclass(frozen=True, eq=False)
+class Compound:
+    name: str
+    bands: tuple[Band, ...]
+    about: str = ""
+    mass: float | None = None  # g/mol
+    stock: float = 1e-4  # mol/l, when no amount is given
+    k: float = 2.0  # retention factor
+    efficiency: float = 1.0  # the share of the column's plates that it meets
+    tailing: float = 0.3  # the tail's time constant over the Gaussian's sd
+
+    def absorptivity(self, wavelengths: Array, slit: float = 0.0) -> Array:
+        """The spectrum as seen through a Gaussian slit, which widens each band and keeps its area."""
+        total = np.zeros(np.shape(wavelengths))
+        for centre, height, width in self.bands:
+            seen = np.hypot(width, slit)
+            total += height * width / seen * np.exp(-_FOUR_LN_2 * ((wavelengths - centre) / seen) ** 2)
+        return total
+
+
+Solution = Mapping[Compound, float]  # mol/l
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`at` gives the solution at an age in seconds, since some samples react."""
+
+    name: str
+    label: str
+    at: Callable[[float], Solution]
+
+
+SOLVENT = Sample("solvent", "solvent", lambda _: {})
+
+
+class Absorbances:
+    """Beer's law at fixed wavelengths, with each compound's spectrum worked out once."""
+
+    def __init__(self, wavelengths: Array, slit: float) -> None:
+        self._wavelengths = wavelengths
+        self._slit = slit
+        self._spectra: dict[Compound, Array] = {}
+
+    def of(self, solution: Solution, path: float) -> Array:
+        total = np.zeros(self._wavelengths.size)
+        for compound, concentration in solution.items():
+            if compound not in self._spectra:
+                self._spectra[compound] = compound.absorptivity(self._wavelengths, self._slit)
+            total += concentration * path * self._spectra[compound]
+        return total

@@ -1,0 +1,87 @@
+"""The protocols through which procedures reach instruments, and the settings that they pass.
+
+What a `read_*` method returns goes into the journal. A `watch_*` method feeds the status panel and must not
+disturb the device. Other methods act, and return nothing.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from instrument.data import Array
+from instrument.hardware.compounds import Sample
+
+
+class Timepiece(Protocol):
+    @property
+    def now(self) -> float: ...
+
+
+class Lamp(Protocol):
+    def switch(self, kind: str, wander: float) -> None:
+        """Light a lamp of a kind, or "off". `wander` is its slow noise, as an rms fraction."""
+
+    def read_warmth(self) -> float:
+        """How far the warm-up has come, from 0 to 1."""
+
+    def watch_warmth(self) -> float: ...
+
+    def watch_output(self) -> Array:
+        """The relative output through the last minute."""
+
+
+@dataclass(frozen=True)
+class Optics:
+    """The spectrograph: lengths in nm, and `light` as the share of a well that the brightest diode gets in 1 s."""
+
+    diodes: int
+    start: float
+    window: float
+    slit: float
+    misalignment: float
+    stray: float
+    light: float
+
+
+@dataclass(frozen=True)
+class Readout:
+    """The array and its converter: charges in electrons, times in seconds."""
+
+    bits: int
+    well: float
+    read_noise: float
+    dark_current: float
+    sweep_rate: float
+    dummy_sweep: bool
+
+
+class ArrayDetector(Protocol):
+    def configure(self, optics: Optics, readout: Readout) -> None: ...
+
+    def read_scans(self, count: int, integration: float, shutter_open: bool) -> Array:
+        """Counts, shape (count, diodes)."""
+
+
+class FixedDetector(Protocol):
+    def read_beams(self) -> Array:
+        """The counts of the sample beam and of the reference beam."""
+
+
+@dataclass(frozen=True)
+class Plumbing:
+    """The pump, column and cell: volumes in ml, flow in ml/min, path in cm."""
+
+    flow: float
+    void: float
+    plates: float
+    loop: float
+    path: float
+
+
+class Chromatograph(Protocol):
+    def configure(self, plumbing: Plumbing) -> None: ...
+
+    def inject(self, sample: Sample) -> None:
+        """Wash the column, then load it with a loop of the sample."""
+
+    def fill_cell(self, sample: Sample | None) -> None:
+        """Stand a sample in the cell, or with None connect the cell to the column."""

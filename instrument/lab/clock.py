@@ -1,0 +1,70 @@
+"""Simulated time, and the procedures that wait on it."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+# A procedure yields the seconds of bench time that each of its steps takes.
+Procedure = Generator[float, None, T]
+
+
+class Stopped(Exception):
+    """Thrown into a procedure by `stop`. One that catches it can return what it has."""
+
+
+@dataclass(eq=False)
+class Task:
+    name: str
+    procedure: Procedure[Any]
+    due: float
+    background: bool
+    done: Callable[[Any], None]
+    failed: Callable[[Exception], None]
+
+
+class Clock:
+    """Runs tasks in the order of their times. It knows nothing of wall time, so speed changes no number."""
+
+    def __init__(self) -> None:
+        self.now = 0.0
+        self.tasks: list[Task] = []
+
+    @property
+    def next_due(self) -> float | None:
+        return min((task.due for task in self.tasks), default=None)
+
+    @property
+    def runs(self) -> list[Task]:
+        """The tasks that go on behind the prompt."""
+        return [task for task in self.tasks if task.background]
+
+    def advance(self, until: float) -> None:
+        """Run every step that is due by then. A run's step goes before a command's at the same moment."""
+        until = round(until, 6)
+        while self.tasks:
+            task = min(self.tasks, key=lambda task: (task.due, not task.background))
+            if task.due > until:
+                break
+            self.now = max(self.now, task.due)
+            self.step(task)
+        self.now = max(self.now, until)
+
+    def step(self, task: Task, *, stop: bool = False) -> None:
+        try:
+            seconds = task.procedure.throw(Stopped()) if stop else next(task.procedure)
+        except StopIteration as end:
+            self.tasks.remove(task)
+            task.done(end.value)
+        except Exception as error:
+            self.tasks.remove(task)
+            task.failed(error)
+        else:
+            # Whole microseconds, so that two ways to reach one moment agree.
+            task.due = round(self.now + max(seconds, 0.0), 6)
+
+    def stop(self, tasks: list[Task]) -> None:
+        for task in sorted(tasks, key=lambda task: not task.background):
+            if task in self.tasks:
+                self.step(task, stop=True)

@@ -1,0 +1,56 @@
+"""The curves that a plot shows, worked out from the shelf and the view. The cursor and the screen both use it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from instrument.data import Curve, Run, Spectrum, Trace
+from instrument.data.shelf import Entry, Shelf
+from instrument.lab.view import SPECTRUM, monitored
+from instrument.reduction import slicing
+
+
+class Labelled(NamedTuple):
+    label: str
+    curve: Curve
+
+
+def _moment(entry: Entry, run: Run, cursor: float | None) -> float:
+    """When a run's spectrum is shown: at the cursor; else now, while it grows; else at its highest."""
+    if cursor is not None and run.x[0] <= cursor <= run.x[-1]:
+        return cursor
+    if entry.notes.get("ends"):
+        return float(run.x[-1])
+    signal = slicing.trace(run, monitored(entry)[0]).y
+    return float(run.x[np.argmax(np.where(np.isfinite(signal), signal, -np.inf))])
+
+
+def curves_of(shelf: Shelf, pane: str, names: Sequence[str], time_cursor: float | None) -> list[Labelled]:
+    curves = []
+    for name in names:
+        entry = shelf.entries[name]
+        dataset = entry.dataset
+        if isinstance(dataset, Spectrum | Trace):
+            fixed = dataset.details.get("detector") == "fixed" and entry.parent in names
+            curves.append(Labelled(f"{dataset.details['wavelength']:g} nm fixed" if fixed else name, dataset))
+        elif isinstance(dataset, Run) and dataset.y.size:
+            whose = f"{name} " if sum(isinstance(shelf.entries[one].dataset, Run) for one in names) > 1 else ""
+            if pane == SPECTRUM:
+                time = _moment(entry, dataset, time_cursor)
+                curves.append(Labelled(f"{whose}at {time:.3f} {dataset.x_unit}", slicing.spectrum(dataset, time)))
+            else:
+                curves += [Labelled(f"{whose}{nm:.4g} nm", slicing.trace(dataset, nm)) for nm in monitored(entry)]
+    return curves
+
+
+def nearest(curve: Curve, x: float) -> tuple[float | None, float | None]:
+    """The value and sd of the point nearest to x; None outside the curve, and where the point is not usable."""
+    if not curve.x.size or not curve.x[0] <= x <= curve.x[-1]:
+        return None, None
+    after = min(int(np.searchsorted(curve.x, x)), curve.x.size - 1)
+    index = after - 1 if after and x - curve.x[after - 1] < curve.x[after] - x else after
+    y = float(curve.y[index])
+    if not np.isfinite(y) or (curve.ceiling is not None and y >= curve.ceiling):
+        return None, None
+    return y, None if curve.sd is None else float(curve.sd[index])

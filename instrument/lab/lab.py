@@ -1,0 +1,118 @@
+"""The Lab, which verbs are handed, and the Bench, which each instrument extends."""
+
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+
+from instrument.errors import LabError, described
+from instrument.hardware.stockroom import Stockroom
+from instrument.lab.clock import Clock, Procedure, Stopped, Task
+from instrument.lab.outside import Outside
+from instrument.lab.parameters import Parameter, Parameters, Value
+from instrument.lab.reply import Question
+from instrument.lab.workspace import Workspace
+from instrument.records import Emit, Kind
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A line of the status panel: a text, with a bar or a sparkline before it."""
+
+    text: str
+    fraction: float | None = None
+    history: Sequence[float] | None = None
+
+
+@dataclass(frozen=True)
+class Keymap:
+    """A single-key mode: each key with the line that it sends, and a word for it."""
+
+    name: str
+    keys: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+
+
+class Bench:
+    name: ClassVar[str]
+    title: ClassVar[str]
+    first_lines: ClassVar[str]  # what a newcomer might type
+    declared: ClassVar[Sequence[Parameter]]
+
+    def __init__(self, lab: "Lab") -> None:
+        self.lab = lab
+        self.parameters = Parameters(self.declared, lab.emit, self.changed)
+
+    def check(self, name: str, value: Value) -> None:
+        """Refuse a value that is in range but does not go with the other settings."""
+
+    def changed(self, name: str) -> None:
+        """Pass a new value on to the devices."""
+
+    def gauges(self) -> dict[str, Gauge]:
+        return {}
+
+    def keymap(self) -> Keymap | None:
+        return None
+
+    def recording(self) -> set[str]:
+        """The names of the datasets that a run is adding to."""
+        return set()
+
+    def announce(self) -> None:
+        body = {"name": self.name, "first_lines": self.first_lines, "parameters": self.parameters.rows()}
+        self.lab.emit(Kind.BENCH, {**body, "benches": list(self.lab.bench_types)})
+
+
+class Lab:
+    bench: Bench
+
+    def __init__(self, emit: Emit, outside: Outside, seed: int, bench_types: Mapping[str, type[Bench]]) -> None:
+        self.emit = emit
+        self.outside = outside
+        self.bench_types = bench_types
+        self.clock = Clock()
+        self.data = Workspace(emit, lambda: self.bench.recording())
+        self.stockroom = Stockroom()
+        self.speed = 1.0
+        self.question: Question | None = None
+        self.single_keys = False
+        self.quitting = False
+        self.warnings: list[str] = []
+        self._seed = seed
+        self._benches: dict[str, Bench] = {}
+
+    def choose_bench(self, name: str) -> None:
+        """Go to a bench, which is as it was left."""
+        if name not in self._benches:
+            self._benches[name] = self.bench_types[name](self)
+        self.bench = self._benches[name]
+        self.bench.announce()
+
+    def stream(self, device: str) -> np.random.Generator:
+        """A device's own random numbers, which no other device's use can shift."""
+        return np.random.default_rng([self._seed, zlib.crc32(device.encode())])
+
+    def say(self, text: str) -> None:
+        self.emit(Kind.MESSAGE, {"level": "info", "text": text})
+
+    def warn(self, text: str, *, bell: bool = False) -> None:
+        self.warnings.append(text)
+        self.emit(Kind.MESSAGE, {"level": "warning", "text": text, "bell": bell})
+
+    def start(self, name: str, procedure: Procedure[None]) -> Task:
+        """Start a procedure that goes on behind the prompt."""
+
+        def failed(error: Exception) -> None:
+            if not isinstance(error, Stopped):
+                self.warn(f"The {name} ended early. {described(error)}")
+
+        task = Task(name, procedure, self.clock.now, True, lambda _: None, failed)
+        self.clock.tasks.append(task)
+        self.clock.step(task)
+        return task
+
+    def check_idle(self, what: str) -> None:
+        if self.clock.runs:
+            raise LabError(f"Cannot {what} while a {self.clock.runs[0].name} is going. `wait` for it, or `stop` it.")

@@ -1,0 +1,33 @@
+"""What a command answers."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from instrument.lab.clock import Procedure
+
+Row = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Reply:
+    """`columns` maps the keys of `rows` that people are shown to their headings; programs get every key."""
+
+    text: str = ""
+    rows: Sequence[Row] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)
+
+
+Outcome = Reply | Procedure[Reply]
+
+
+@dataclass(frozen=True)
+class Question:
+    """A prompt that takes the next line as its answer. An answer that is refused leaves it standing."""
+
+    text: str
+    answer: Callable[[str], Outcome]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

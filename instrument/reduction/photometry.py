@@ -1,0 +1,69 @@
+"""From a detector's counts to transmittance and absorbance."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from instrument.data import Array
+
+_ROUNDING_VARIANCE = 1 / 12
+_NEIGHBOURS = 15
+
+
+def absorbance(transmittance: Array) -> Array:
+    """−log10 T in AU; NaN where no light was seen."""
+    return np.asarray(-np.log10(np.where(transmittance > 0, transmittance, np.nan)))
+
+
+@dataclass(frozen=True)
+class Average:
+    """Repeated scans of one thing: their mean, which is NaN at a diode that saturated, and one scan's variance."""
+
+    mean: Array
+    variance: Array
+    count: int
+
+    @classmethod
+    def of(cls, scans: Array, top: float) -> "Average":
+        """`scans` has shape (count, diodes), and `top` is the converter's highest count."""
+        mean = np.where(scans.max(axis=0) < top, scans.mean(axis=0), np.nan)
+        # A few scans give a poor variance, so neighbouring diodes pool theirs.
+        padded = np.pad(scans.var(axis=0, ddof=1), _NEIGHBOURS // 2, mode="edge")
+        return cls(mean, np.convolve(padded, np.full(_NEIGHBOURS, 1 / _NEIGHBOURS), mode="valid"), len(scans))
+
+
+def _variance_of_mean(variance: Array, count: int) -> Array:
+    # Without noise to dither it, every scan rounds the same way and averaging gains nothing.
+    return np.asarray(np.where(variance > 2 * _ROUNDING_VARIANCE, variance / count, _ROUNDING_VARIANCE))
+
+
+@dataclass(frozen=True)
+class Correction:
+    """The dark and the solvent's scans, which turn any other scan of a single beam into transmittance."""
+
+    dark: Average
+    solvent: Average
+    top: float
+
+    @cached_property
+    def span(self) -> Array:
+        """The counts from dark to 100 %T; NaN at a diode that is saturated or sees no light."""
+        span = self.solvent.mean - self.dark.mean
+        return np.asarray(np.where(span > 0.5 + 5 * np.sqrt(self.dark.variance), span, np.nan))
+
+    def transmittance(self, counts: Array) -> Array:
+        """(S − D)/(R − D), and NaN where the scan saturated."""
+        return np.asarray(np.where(counts < self.top, (counts - self.dark.mean) / self.span, np.nan))
+
+    def transmittance_sd(self, counts: Array, scans: int) -> Array:
+        """For the mean of some `scans`. It holds noise and rounding, and not the lamp's drift since the solvent."""
+        passed = np.clip(self.transmittance(counts), 0, None)
+        dark, solvent = self.dark, self.solvent
+        sample = dark.variance + np.maximum(solvent.variance - dark.variance, 0) * passed
+        variance = (
+            _variance_of_mean(sample, scans)
+            + _variance_of_mean(solvent.variance, solvent.count) * passed**2
+            + _variance_of_mean(dark.variance, dark.count) * (1 - passed) ** 2
+        )
+        return np.asarray(np.sqrt(variance) / self.span)

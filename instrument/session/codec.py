@@ -1,0 +1,102 @@
+"""Records as JSON, with arrays and file contents compressed without loss."""
+
+import base64
+import json
+import math
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from instrument.data import Array
+
+MOST_VALUES = 50_000_000
+MOST_BYTES = 500_000_000
+_TYPES = ("<u2", "<f4", "<f8")
+_WORTH_COMPRESSING = 64  # bytes
+
+
+def plain(value: Any) -> Any:
+    """Rows and notes as JSON's own types, with None for any number that is not known."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _deflated(data: bytes) -> str:
+    # Setting up the compressor costs more than a scan's bytes do, and less with a small window.
+    window = min(15, max(9, len(data).bit_length()))
+    return base64.b64encode(zlib.compress(data, 1 if len(data) > _WORTH_COMPRESSING else 0, window)).decode()
+
+
+def _inflated(text: str, size: int) -> bytes:
+    data = zlib.decompressobj().decompress(base64.b64decode(text), size + 1)
+    if len(data) != size:
+        raise ValueError("its data are not of the stated size")
+    return data
+
+
+def _narrowest(array: Array) -> Any:
+    """The array in the smallest type that holds every value exactly."""
+    if array.nbytes > _WORTH_COMPRESSING:
+        with np.errstate(invalid="ignore", over="ignore", under="ignore"):
+            for kind in _TYPES[:-1]:
+                narrow = array.astype(kind)
+                if narrow.astype(np.float64).tobytes() == array.tobytes():
+                    return narrow
+    return array.astype("<f8", copy=False)
+
+
+def _encode_other(value: Any) -> Any:
+    if isinstance(value, bytes):
+        return {"$bytes": _deflated(value), "size": len(value)}
+    if isinstance(value, np.ndarray):
+        narrow = _narrowest(np.ascontiguousarray(value, dtype=np.float64))
+        # The first bytes of all values, then the second: neighbours then look alike to the compressor.
+        shuffled = narrow.reshape(-1).view(np.uint8).reshape(-1, narrow.itemsize).T.tobytes()
+        return {"$array": _deflated(shuffled), "type": narrow.dtype.str, "shape": value.shape}
+    if isinstance(value, Mapping | np.generic):
+        return dict(value) if isinstance(value, Mapping) else value.item()
+    raise TypeError(f"a record cannot hold a {type(value).__name__}")
+
+
+def _decode_other(found: dict[str, Any]) -> Any:
+    if isinstance(found.get("$bytes"), str) and "size" in found:
+        if not 0 <= found["size"] <= MOST_BYTES:
+            raise ValueError(f"it holds a file of over {MOST_BYTES:,} bytes")
+        return _inflated(found["$bytes"], found["size"])
+    if isinstance(found.get("$array"), str) and "shape" in found:
+        count = math.prod(int(length) for length in found["shape"])
+        if found["type"] not in _TYPES or not 0 <= count <= MOST_VALUES:
+            raise ValueError(f"it holds an array of an unknown type, or of over {MOST_VALUES:,} values")
+        width = np.dtype(found["type"]).itemsize
+        shuffled = np.frombuffer(_inflated(found["$array"], count * width), np.uint8).reshape(width, count)
+        with np.errstate(invalid="ignore"):
+            array = np.frombuffer(shuffled.T.tobytes(), found["type"]).astype(np.float64).reshape(found["shape"])
+        array.flags.writeable = False
+        return array
+    return found
+
+
+_ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=_encode_other)
+_DECODER = json.JSONDecoder(object_hook=_decode_other)
+
+
+def encoded(value: Mapping[str, Any]) -> bytes:
+    try:
+        return _ENCODER.encode(value).encode()
+    except ValueError:
+        return _ENCODER.encode(plain(value)).encode()
+
+
+def decoded(data: bytes) -> Any:
+    """Raises ValueError for anything that `encoded` did not make."""
+    try:
+        return _DECODER.decode(data.decode())
+    except (KeyError, TypeError, OverflowError, RecursionError, zlib.error) as error:
+        raise ValueError(str(error)) from error

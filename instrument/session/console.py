@@ -1,0 +1,203 @@
+"""The Console: command lines go in, and records come out. It has no thread and no wall clock of its own."""
+
+import re
+import secrets
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any
+
+from instrument.benches import BENCHES
+from instrument.commands.parser import Command, parse
+from instrument.commands.scanner import LONGEST_LINE, without_comment, without_execute
+from instrument.commands.vocabulary import vocabulary_of
+from instrument.errors import LabError, described
+from instrument.lab.clock import Stopped, Task
+from instrument.lab.lab import Lab
+from instrument.lab.outside import Outside
+from instrument.lab.reply import Reply
+from instrument.records import Body, Kind, Listener, Record
+from instrument.session.codec import plain
+from instrument.session.journal import FORMAT, JournalWriter
+from instrument.session.recording import Recording
+from instrument.version import __version__
+
+_NEVER_AN_ANSWER = re.compile(r"(reply|stop|quit|exit)(\s|$)", re.IGNORECASE)
+
+
+class Console:
+    def __init__(
+        self,
+        listeners: Iterable[Listener],
+        *,
+        seed: int | None = None,
+        bench: str = "lc",
+        journal: JournalWriter | None = None,
+        outside: Outside | None = None,
+        speed: float = 1.0,
+        watched: bool = True,
+    ) -> None:
+        """Unless it is `watched`, the Console keeps no record of what only a screen needs."""
+        self._watched = watched
+        self.failures = 0
+        self._listeners = list(listeners)
+        self._journal = journal
+        self._seq = 0
+        self._published: dict[Kind, Body] = {}
+        self._gauges: dict[str, Any] = {}
+        self._names: dict[str, Any] = {}
+        self.closed = False
+        seed = secrets.randbelow(1_000_000) if seed is None else seed
+        self.lab = Lab(self._emit, outside or Recording(self._emit), seed, BENCHES)
+        self.lab.speed = speed
+        place = str(journal.path) if journal else None
+        self._emit(
+            Kind.OPEN, {"format": FORMAT, "program": __version__, "seed": seed, "bench": bench, "journal": place}
+        )
+        self.lab.choose_bench(bench)
+        self._publish()
+
+    def _emit(self, kind: Kind, body: Body) -> None:
+        record = Record(self._seq, self.lab.clock.now, round(time.time(), 3), kind, body)
+        self._seq += 1
+        failure = None
+        if self._journal:
+            try:
+                self._journal.write(record)
+            except OSError as error:
+                failure = f"The journal cannot be written ({error.strerror}), so it ends here."
+                with suppress(OSError):
+                    self._journal.close()
+                self._journal = None
+        for listener in self._listeners:
+            listener(record)
+        if failure:
+            self.lab.warn(f"{failure} The data are still in memory: `export` them to another disk.", bell=True)
+
+    @property
+    def busy(self) -> bool:
+        """Whether a command is still at work. A run behind the prompt does not count."""
+        return any(not task.background for task in self.lab.clock.tasks)
+
+    def _meant(self, line: str) -> str:
+        """The command that a line stands for: an answer while a question stands, or a single key's line."""
+        lab = self.lab
+        if lab.question and not _NEVER_AN_ANSWER.match(line):
+            return f"reply {line}".strip()
+        keymap = lab.bench.keymap() if lab.single_keys else None
+        return keymap.keys[line.casefold()][0] if keymap and line.casefold() in keymap.keys else line
+
+    def verb_at_once(self, line: str) -> str | None:
+        """The line's verb, if it may run while another command is at work."""
+        with suppress(LabError):
+            verb = parse(self._meant(without_comment(line)), vocabulary_of(self.lab)).verb
+            return verb.name if verb.at_once else None
+        return None
+
+    def submit(self, line: str) -> None:
+        """Begin a command. Its reply comes as a record: now, or once the clock has been advanced far enough."""
+        lab = self.lab
+        typed = without_comment(line) if len(line) <= LONGEST_LINE else line
+        meant = self._meant(typed)
+        if not without_execute(meant):
+            return
+        self.advance(lab.clock.now)
+        seq, shown = self._seq, meant[:LONGEST_LINE]
+        try:
+            command = parse(meant, vocabulary_of(lab))
+        except Exception as error:
+            self._emit(Kind.COMMAND, {"line": shown, "typed": typed[:LONGEST_LINE]})
+            self._refuse(seq, shown, error, point=True)
+            return
+        self._emit(Kind.COMMAND, {"line": command.spelled, "typed": typed})
+        self._run(seq, command)
+
+    def _run(self, seq: int, command: Command) -> None:
+        def failed(error: Exception) -> None:
+            self._refuse(seq, command.spelled, error)
+
+        def done(reply: Reply) -> None:
+            self._reply(seq, {"ok": True, "text": reply.text, "rows": plain(reply.rows), "columns": reply.columns})
+
+        try:
+            outcome = command.verb.run(self.lab, command.values)
+        except Exception as error:
+            failed(error)
+            return
+        if isinstance(outcome, Reply):
+            done(outcome)
+        else:
+            task = Task(command.verb.name, outcome, self.lab.clock.now, False, done, failed)
+            self.lab.clock.tasks.append(task)
+            self.lab.clock.step(task)
+
+    def _refuse(self, seq: int, line: str, error: Exception, *, point: bool = False) -> None:
+        span = None
+        if isinstance(error, LabError):
+            start = line.casefold().rfind(error.about.casefold()) if error.about else -1
+            span = error.span if point else (start, start + len(error.about or "")) if start > 0 else None
+        text = f"`{line}` was stopped before it finished." if isinstance(error, Stopped) else described(error)
+        self.failures += 1
+        self._reply(seq, {"ok": False, "error": text, "span": span})
+
+    def _reply(self, seq: int, body: Body) -> None:
+        self._publish()
+        warnings, self.lab.warnings = self.lab.warnings, []
+        self._emit(Kind.REPLY, {"command": seq, **body, "warnings": warnings})
+
+    def advance(self, until: float) -> None:
+        self.lab.clock.advance(until)
+
+    def _publish(self) -> None:
+        """Put on record whatever the screen needs that has changed."""
+        if self._watched:
+            vocabulary = vocabulary_of(self.lab)
+            names = {key: some for key, some in vocabulary.names.items() if self._names.get(key) != some}
+            if names:
+                self._names |= names
+                self._emit(Kind.NAMES, {"names": names})
+            self.pulse()
+
+    def pulse(self) -> None:
+        """Put on record the state that changes with no command: the status, the lock, the keys and the view."""
+        if not self._watched:
+            return
+        lab, parameters = self.lab, self.lab.bench.parameters
+        keymap = lab.bench.keymap() if lab.single_keys else None
+        prompt = {
+            "question": lab.question.text if lab.question else None,
+            "keymap": asdict(keymap) if keymap else None,
+            "lock": parameters.locked,
+            "locked": [name for name in parameters.declared if parameters.is_locked(name)],
+            "speed": lab.speed,
+            "unrecorded": self._journal is None,
+        }
+        self._if_changed(Kind.PROMPT, prompt)
+        self._if_changed(Kind.VIEW, lab.data.view.body())
+        gauges = {
+            name: {key: value for key, value in vars(gauge).items() if value is not None}
+            for name, gauge in lab.bench.gauges().items()
+        }
+        changed = {name: gauge for name, gauge in gauges.items() if self._gauges.get(name) != gauge}
+        if list(gauges) != list(self._gauges):
+            self._emit(Kind.STATUS, {"gauges": gauges, "whole": True})
+        elif changed:
+            self._emit(Kind.STATUS, {"gauges": changed})
+        self._gauges = gauges
+
+    def _if_changed(self, kind: Kind, body: Body) -> None:
+        if self._published.get(kind) != body:
+            self._published[kind] = body
+            self._emit(kind, body)
+
+    def close(self) -> None:
+        """End the session. Whatever is running is stopped first, on record."""
+        if self.closed:
+            return
+        if self.lab.clock.tasks:
+            self.submit("stop")
+        self.closed = True
+        self._emit(Kind.CLOSE, {})
+        if self._journal:
+            self._journal.close()

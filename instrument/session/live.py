@@ -1,0 +1,139 @@
+"""Runs a Console against the wall clock, in a thread of its own, so that nothing blocks the keyboard."""
+
+import queue
+import threading
+import time
+from collections import deque
+from collections.abc import Sequence
+
+from instrument.commands.scanner import without_comment
+from instrument.errors import described
+from instrument.session.console import Console
+
+_PULSE = 0.2  # wall seconds between looks at the status
+_FEW = 20  # lines that may be waiting just because they were typed fast
+_SLICE = 0.05  # wall seconds of work between looks at the keyboard
+
+
+class Live:
+    """Lines that arrive together follow each other with no bench time between, so they give a script's numbers."""
+
+    def __init__(self, console: Console, batches: Sequence[Sequence[str]] = ()) -> None:
+        self._console = console
+        self._inbox: queue.SimpleQueue[tuple[Sequence[str], bool] | None] = queue.SimpleQueue()
+        # Each waiting line has the number of its batch, or None if it goes on after an error.
+        self._waiting: deque[tuple[str, int | None]] = deque()
+        self._batches = 0
+        self._batch: int | None = None
+        self._failures = 0
+        self._ending = False
+        self._thread = threading.Thread(target=self._work, name="bench", daemon=True)
+        self._ended = threading.Event()
+        for lines in batches:
+            self._enqueue(lines, True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def send(self, lines: Sequence[str], *, stop_at_error: bool = True) -> None:
+        self._inbox.put((lines, stop_at_error))
+
+    def finish(self) -> None:
+        """Close the session once every line that was sent is done."""
+        self._inbox.put(None)
+
+    def join(self, timeout: float | None = None) -> bool:
+        return self._ended.wait(timeout)
+
+    def _take(self, lines: Sequence[str], stop_at_error: bool) -> None:
+        console = self._console
+        verb = console.verb_at_once(lines[0]) if len(lines) == 1 and stop_at_error else None
+        if verb and (console.busy or (verb in ("stop", "quit") and len(self._waiting) > _FEW)):
+            if verb in ("stop", "quit"):
+                self._drop_waiting(len(self._waiting))
+            failures = console.failures
+            console.submit(lines[0])
+            self._failures += console.failures - failures
+            return
+        self._enqueue(lines, stop_at_error)
+        if console.busy and len(lines) == 1 and lines[0] and stop_at_error:
+            console.lab.say(f"`{lines[0]}` waits its turn. `stop` ends what is running.")
+
+    def _enqueue(self, lines: Sequence[str], stop_at_error: bool) -> None:
+        self._batches += 1
+        if len(lines) > 1:
+            lines = [line for line in lines if without_comment(line)]
+        self._waiting.extend((line, self._batches if stop_at_error else None) for line in lines)
+
+    def _drop_waiting(self, count: int) -> None:
+        for _ in range(count):
+            self._waiting.popleft()
+        if count:
+            self._console.lab.say(f"Lines that were waiting and are not run: {count}.")
+
+    def _begin_next(self) -> bool:
+        console = self._console
+        if console.busy:
+            return False
+        if console.failures > self._failures and self._batch is not None:
+            self._drop_waiting(sum(batch == self._batch for _, batch in self._waiting))
+        self._failures = console.failures
+        if not self._waiting or console.lab.quitting:
+            return False
+        line, self._batch = self._waiting.popleft()
+        console.submit(line)
+        return True
+
+    def _catch_up(self, elapsed: float) -> None:
+        """Do what is due. A machine that cannot keep the pace lets the clock run slower."""
+        console, lab = self._console, self._console.lab
+        speed, deadline = lab.speed, time.monotonic() + _SLICE
+        target = lab.clock.now + elapsed * speed
+        while time.monotonic() < deadline and lab.speed == speed and not lab.quitting:
+            if not self._begin_next():
+                due = lab.clock.next_due
+                console.advance(target if due is None else min(due, target))
+                if due is None or due > target:
+                    return
+
+    def _rest(self) -> float:
+        lab = self._console.lab
+        if self._waiting and not self._console.busy:
+            return 0.0
+        due = lab.clock.next_due
+        return _PULSE if due is None else min(_PULSE, max(due - lab.clock.now, 0.0) / lab.speed + 0.002)
+
+    def _work(self) -> None:
+        try:
+            self._serve()
+            self._console.close()
+        except OSError:
+            pass  # whoever was listening has gone, and the journal holds all that was shown
+        finally:
+            self._ended.set()
+
+    def _serve(self) -> None:
+        console = self._console
+        last, pulsed = None, 0.0
+        rest = 0.0
+        while not (console.lab.quitting or (self._ending and not self._waiting and not console.busy)):
+            try:
+                message = self._inbox.get(timeout=rest)
+            except queue.Empty:
+                message = ((), False)
+            try:
+                # The time that has passed goes before the line that ended the wait.
+                now = time.monotonic()
+                self._catch_up(now - last if last else 0.0)
+                last = now
+                if message is None:
+                    self._ending = True
+                elif message[0]:
+                    self._take(*message)
+                if now - pulsed >= _PULSE:
+                    pulsed = now
+                    console.pulse()
+            except Exception as error:
+                console.lab.warn(described(error))
+                time.sleep(1)
+            rest = self._rest()

@@ -1,0 +1,232 @@
+"""The full screen. It draws the records of a source, and sends it lines."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from typing import ClassVar
+
+from textual import events
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.command import Provider
+from textual.containers import Horizontal, Vertical
+from textual.message import Message
+
+from instrument.errors import described
+from instrument.records import DATA_KINDS, Kind, Record
+from tui.layout import CSS, arrange
+from tui.panels.bars import Footer, Header, Sign
+from tui.panels.command_line import CommandLine
+from tui.panels.datasets import DatasetPanel
+from tui.panels.panel import Drawn, Panel, Send
+from tui.panels.parameters import ParameterPanel
+from tui.panels.plots import PlotPanel
+from tui.panels.status import StatusPanel
+from tui.panels.teletype import TeletypePanel
+from tui.skin import Skin
+from tui.sources import Source
+from tui.state import ScreenState
+from tui.text.transcript import Line
+
+_FRAME = 1 / 20
+
+
+def _verbs() -> type[Provider]:
+    from tui.palette import VerbProvider
+
+    return VerbProvider
+
+
+class _Arrived(Message):
+    pass
+
+
+class LabApp(App[None], inherit_bindings=False):
+    CSS = CSS
+    COMMANDS: ClassVar[set[type[Provider] | Callable[[], type[Provider]]]] = {_verbs}
+    AUTO_FOCUS = "CommandLine"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f1", "send('help')"),
+        Binding("f2", "go_to('parameters')"),
+        Binding("f3", "plots"),
+        Binding("f4", "go_to('datasets')"),
+        Binding("f5", "enlarge"),
+        Binding("f6", "single_keys"),
+        Binding("pageup", "turn(1)"),
+        Binding("pagedown", "turn(-1)"),
+        Binding("escape", "escape"),
+        Binding("ctrl+c", "interrupt", priority=True),
+        Binding("ctrl+q", "leave", priority=True),
+    ]
+
+    def __init__(self, source: Source, skin: Skin) -> None:
+        super().__init__()
+        self.animation_level = "none"
+        self.register_theme(skin.theme)
+        self.theme = skin.theme.name
+        self.source, self.skin = source, skin
+        self.state = state = ScreenState()
+        self.enlarged: Panel | None = None
+        self._arrivals: deque[Record] = deque()
+        self._awake = threading.Event()
+        self._line = CommandLine(state)
+        self._teletype = TeletypePanel(state, skin, id="teletype")
+        self._plots = [PlotPanel(state, skin, "spectrum"), PlotPanel(state, skin, "chromatogram")]
+        self._header = Header(state, skin, id="header")
+        self._footer = Footer(state, skin, id="footer")
+        self._header.place = source.place
+
+    def compose(self) -> ComposeResult:
+        state, skin = self.state, self.skin
+        yield self._header
+        with Horizontal(id="middle"):
+            with Vertical(id="side"):
+                yield ParameterPanel(state, skin, id="parameters")
+                yield StatusPanel(state, skin, id="status")
+                yield DatasetPanel(state, skin, id="datasets")
+            yield Vertical(*self._plots, id="plots")
+        yield self._teletype
+        yield Horizontal(Sign(state, skin, id="sign"), self._line, id="prompt")
+        yield self._footer
+
+    def on_mount(self) -> None:
+        self._arrange()
+        self.call_after_refresh(self.source.start, self.deliver)
+
+    def on_resize(self) -> None:
+        self.call_later(self._arrange)
+
+    def _arrange(self) -> None:
+        arrange(self.screen_stack[0], self.state, self.enlarged)
+
+    def deliver(self, record: Record) -> None:
+        """Called from the source's thread."""
+        self._arrivals.append(record)
+        if not self._awake.is_set():
+            self._awake.set()
+            self.post_message(_Arrived())
+
+    def on__arrived(self) -> None:
+        self._take_in()
+
+    def _take_in(self) -> None:
+        """Fold in what has come and draw it; then rest for a frame, so that a flood of records costs few redraws."""
+        self._awake.clear()
+        if not self._arrivals:
+            return
+        self._awake.set()
+        state, kinds, bells = self.state, set(), self.state.bells
+        for _ in range(len(self._arrivals)):
+            record = self._arrivals.popleft()
+            kinds.add(record.kind)
+            try:
+                state.apply(record)
+            except Exception as error:
+                state.type([Line("error", self.skin.piece(f"error: record {record.seq}: {described(error)}").text)])
+        if state.closed and self.source.ends_with_session:
+            self.exit()
+            return
+        if state.bells > bells:
+            self.bell()
+        self._redraw(plots=bool(kinds & (DATA_KINDS | {Kind.VIEW, Kind.BENCH})))
+        self.set_timer(_FRAME, self._take_in)
+
+    def _redraw(self, *, plots: bool) -> None:
+        self._arrange()
+        self._footer.hint = self._hint()
+        for widget in self.screen_stack[0].query(Drawn):
+            if plots or not isinstance(widget, PlotPanel):
+                widget.redraw()
+
+    def _hint(self) -> str:
+        focused = self.screen_stack[0].focused
+        return focused.hint() if isinstance(focused, Panel | CommandLine) else ""
+
+    def on_hinted(self) -> None:
+        self._footer.hint = self._hint()
+        self._footer.redraw()
+
+    def on_send(self, message: Send) -> None:
+        self.source.send(message.lines)
+
+    def on_key(self, event: events.Key) -> None:
+        """Typing goes to the prompt from any panel that has no use for the key."""
+        focused = self.focused
+        if isinstance(focused, Panel) and event.is_printable and event.key not in self.screen.active_bindings:
+            self.begin_line(self._line.value + (event.character or ""))
+
+    def begin_line(self, text: str) -> None:
+        self.screen_stack[0].set_focus(self._line)
+        self._line.value, self._line.cursor_position = text, len(text)
+
+    def action_send(self, line: str) -> None:
+        self.source.send([line])
+
+    def _focus(self, widget: Panel | CommandLine) -> None:
+        if self.enlarged and isinstance(widget, Panel):
+            self.enlarged = widget
+        self._teletype.folded = isinstance(widget, Panel)
+        self._arrange()
+        self.screen_stack[0].set_focus(widget)
+
+    def action_go_to(self, panel_id: str) -> None:
+        panel = self.screen_stack[0].get_widget_by_id(panel_id, Panel)
+        self._focus(self._line if panel.has_focus else panel)
+
+    def action_plots(self) -> None:
+        """The plot last used, then the other, then the prompt."""
+        first = self.state.view.get("active")
+        order = sorted((plot for plot in self._plots if not plot.is_empty), key=lambda plot: plot.pane != first)
+        if isinstance(self.focused, PlotPanel):
+            order = [plot for plot in order if plot is not self.focused]
+        if not order:
+            self._focus(self._line)
+            return
+        self._focus(order[0])
+        if self.state.view["panes"][order[0].pane]["cursor"] is None:
+            self.action_send(f"cursor {order[0].pane}")
+
+    def action_enlarge(self) -> None:
+        """Give the whole screen to the panel in use; from the prompt, to the plot last used, then the Teletype."""
+        plot = next((plot for plot in self._plots if plot.pane == self.state.view.get("active")), None)
+        if isinstance(self.focused, Panel):
+            self.enlarged = None if self.enlarged else self.focused
+        elif self.enlarged is None:
+            self.enlarged = plot if plot and not plot.is_empty else self._teletype
+        else:
+            self.enlarged = None if self.enlarged is self._teletype else self._teletype
+        self._arrange()
+
+    def action_single_keys(self) -> None:
+        self._focus(self._line)
+        self.action_send("keys off" if self.state.prompt.get("keymap") else "keys on")
+
+    def action_turn(self, pages: int) -> None:
+        self._teletype.turn(pages)
+
+    def action_escape(self) -> None:
+        """Undo the nearest thing: a panel's hold on the keys, a half-typed line, a page, single keys, work."""
+        prompt = self.state.prompt
+        if self.focused is not self._line:
+            self._focus(self._line)
+        elif self._line.value:
+            self._line.value = ""
+        elif self.enlarged or (self._teletype.is_page and not self._teletype.folded):
+            self.enlarged, self._teletype.folded = None, True
+            self._arrange()
+        elif prompt.get("keymap") and not (prompt.get("question") or self.state.working):
+            self.action_send("keys off")
+        else:
+            self.action_send("stop")
+
+    def action_interrupt(self) -> None:
+        if self._line.value:
+            self._line.value = ""
+        elif self.state.working or self.state.prompt.get("lock") or self.state.prompt.get("question"):
+            self.action_send("stop")
+        else:
+            self.state.type([Line("text", "Ctrl+Q or `quit` leaves the console.")])
+            self._redraw(plots=False)
+
+    def action_leave(self) -> None:
+        self.exit()

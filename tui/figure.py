@@ -1,0 +1,136 @@
+"""One plot, from the screen's state to rows of text. It keeps what is slow to work out between redraws."""
+
+from typing import Any
+
+from rich.segment import Segment
+from rich.style import Style
+
+from instrument.data import Run, units
+from instrument.figures import plain, with_sd
+from instrument.lab.curves import Labelled, curves_of, nearest
+from instrument.lab.view import CHROMATOGRAM, SPECTRUM
+from instrument.records import Body
+from tui.panels.panel import Row, cut, width_of
+from tui.plotting import Baseline, Drawing, Look, Mark, Series, draw_lines, draw_map
+from tui.skin import Skin
+from tui.state import ScreenState
+
+
+class Figure:
+    def __init__(self, state: ScreenState, skin: Skin, pane: str) -> None:
+        self._state, self._skin, self._name = state, skin, pane
+        styles = skin.styles
+        inks = [Style(color=ink) for ink in skin.inks]
+        self._look = Look(inks, styles["quiet"], styles["warning"], styles["text"], skin.ascii)
+        self._made_from: list[Any] = []
+        self._curves: list[Labelled] = []
+        self._series: list[Series] = []
+        self._drawing = Drawing([])
+
+    @property
+    def _pane(self) -> Body:
+        pane: Body = self._state.view["panes"][self._name]
+        return pane
+
+    def _gather(self) -> None:
+        shelf, pane = self._state.shelf, self._pane
+        # The view follows the data by a record, so for a moment it may name what has gone.
+        names = [name for name in pane["names"] if name in shelf.entries]
+        self._entries = [shelf.entries[name] for name in names]
+        time = self._state.view["panes"][CHROMATOGRAM]["cursor"] if self._name == SPECTRUM else None
+        made_from = [names, time, pane["points"], *((entry.dataset, dict(entry.notes)) for entry in self._entries)]
+        if made_from != self._made_from:
+            self._made_from = made_from
+            self._curves = curves_of(shelf, self._name, names, time)
+            self._series = [
+                Series(curve.x, curve.y, label, sd=curve.sd, points=pane["points"], ceiling=curve.ceiling)
+                for label, curve in self._curves
+            ]
+
+    def _x_range(self) -> tuple[float, float] | None:
+        """A run in progress is drawn on the whole of its time, so that the axis stands still."""
+        if self._pane["x_range"]:
+            low, high = self._pane["x_range"]
+            return low, high
+        first = self._entries[0]
+        if self._name == CHROMATOGRAM and first.notes.get("ends") and first.dataset.x.size:
+            return float(first.dataset.x[0]), max(first.notes["ends"], float(first.dataset.x[-1]))
+        return None
+
+    def _mapped(self) -> Run | None:
+        dataset = self._entries[0].dataset if self._entries and self._pane["map"] else None
+        return dataset if isinstance(dataset, Run) else None
+
+    def draw(self, width: int, height: int) -> list[Row]:
+        self._gather()
+        if not self._curves:
+            return []
+        pane, first = self._pane, self._curves[0].curve
+        common: dict[str, Any] = {"x_unit": first.x_unit, "y_unit": first.y_unit, "cursor": pane["cursor"]}
+        common |= {"x_range": self._x_range()}
+        if run := self._mapped():
+            self._drawing = draw_map(run.x, run.wavelengths, run.y, width - 1, height, self._look, **common)
+            return self._drawing.lines
+        peaks = self._entries[0].notes.get("peaks", [])
+        self._drawing = draw_lines(
+            self._series,
+            width - 1,
+            height,
+            self._look,
+            y_range=pane["y_range"] and (pane["y_range"][0], pane["y_range"][1]),
+            marks=[Mark(peak["time"], f"{peak['time']:.2f}") for peak in peaks],
+            baselines=[
+                Baseline(peak["start"], peak["baseline_start"], peak["end"], peak["baseline_end"])
+                for peak in peaks
+                if None not in (peak["baseline_start"], peak["baseline_end"])
+            ],
+            offset=pane["offset"],
+            axes=pane["axes"],
+            **common,
+        )
+        return self._drawing.lines
+
+    def x_at(self, column: int) -> float | None:
+        x = self._drawing.x_at(column)
+        if x is None or not self._curves or not self._curves[0].curve.x.size:
+            return None
+        axis = self._curves[0].curve.x
+        return min(max(x, float(axis[0])), float(axis[-1]))
+
+    def _title(self) -> str:
+        if self._mapped():
+            return "Map"
+        if self._name == CHROMATOGRAM and self._curves and self._curves[0].curve.x_unit != "min":
+            return "Trace" if units.dimension(self._curves[0].curve.x_unit) == "time" else "Curve"
+        return self._name.capitalize()
+
+    def _legend(self, room: int) -> Row:
+        """Each curve's number and label, or with a cursor its value there. Labels shorten to fit the `room`."""
+        piece, cursor, several = self._skin.piece, self._pane["cursor"], len(self._curves) > 1
+        first = self._curves[0].curve
+        for longest in (60, 24, 14, 9, 3, 0):
+            row: list[Segment] = []
+            if cursor is not None:
+                row.append(piece(f"{plain(cursor, 4)} {first.x_unit}".strip(), "warning"))
+            for index, (label, curve) in enumerate(self._curves if several else self._curves[:1]):
+                name = label.partition(" nm")[0] if len(label) > longest else label
+                words = [f"{index + 1}:{cut(name, longest)}".rstrip(":")] if several else []
+                if cursor is not None:
+                    y, sd = nearest(curve, cursor)
+                    words = [f"{words[0]} = {plain(y, 3)}"] if several else [with_sd(y, sd) if sd else plain(y, 4)]
+                if words:
+                    row += [piece("  " if row else ""), piece(words[0], self._skin.ink(index))]
+            if cursor is not None and first.y_unit:
+                row.append(piece(f" {first.y_unit}", "quiet"))
+            if width_of(row) <= room:
+                break
+        return row
+
+    def heading(self, width: int) -> tuple[str, Row]:
+        title = self._title()
+        if not self._curves:
+            return title, []
+        legend = self._legend(width - len(title) - 7)
+        if len(self._curves) == 1:
+            title += " " + cut(self._curves[0].label, width - len(title) - width_of(legend) - 8)
+        return title, legend

@@ -1,0 +1,57 @@
+"""How the screen is shared out among the panels."""
+
+from typing import Any
+
+from textual.screen import Screen
+
+from tui.panels.bars import Sign
+from tui.panels.panel import Panel
+from tui.panels.teletype import TeletypePanel
+from tui.state import ScreenState
+
+CSS = """
+Screen { overflow: hidden; }
+#header, #footer, #prompt { height: 1; }
+#middle, #parameters, #spectrum, #chromatogram { height: 1fr; }
+#plots, CommandLine { width: 1fr; }
+CommandLine, CommandLine:focus { background: $background; background-tint: 0%; padding: 0; }
+"""
+
+_BARS = 3  # the header, the prompt and the footer
+_LEAST_FOR_PLOTS = 12
+
+
+def _teletype_height(teletype: TeletypePanel, width: int, height: int) -> int:
+    room = height - _BARS
+    usual = max(3, height // 4 - 1)
+    if teletype.folded:
+        return usual
+    wanted = teletype.exchange_height(width) + 1
+    spared = room - max(_LEAST_FOR_PLOTS, room // 2)
+    if teletype.is_page and wanted > spared:
+        return room
+    return max(usual, min(wanted, spared))
+
+
+def arrange(screen: Screen[Any], state: ScreenState, enlarged: Panel | None) -> None:
+    width, height = screen.app.size
+    part = {widget.id: widget for widget in screen.walk_children(Panel)}
+    middle, side, plots = (screen.get_widget_by_id(name) for name in ("middle", "side", "plots"))
+    teletype, sign = screen.get_widget_by_id("teletype", TeletypePanel), screen.get_widget_by_id("sign", Sign)
+
+    sign.styles.width = min(len(sign.text), width - 12)
+    lines = height - _BARS if enlarged is teletype else _teletype_height(teletype, width, height)
+    teletype.styles.height = lines
+    room = height - _BARS - lines
+    middle.display = room > 0
+    side.styles.width = "1fr" if enlarged else max(24, min(32, width // 4))
+    for group in (side, plots):
+        group.display = not enlarged or enlarged.parent is group
+        for panel in group.children:
+            panel.display = not enlarged or panel is enlarged
+
+    status = len(state.gauges) + 1
+    datasets = len(state.shelf.entries) if state.has_data else 1
+    listed = max(2, min(datasets + 1, (room - status) * 2 // 5))
+    part["status"].styles.height = status
+    part["datasets"].styles.height = "1fr" if enlarged else listed

@@ -1,0 +1,88 @@
+"""The line where commands are typed: history, completion, hints and single keys."""
+
+from typing import TYPE_CHECKING, ClassVar
+
+from textual import events
+from textual.binding import Binding, BindingType
+from textual.widgets import Input
+
+from tui.history import History
+from tui.panels.panel import Hinted, Send
+from tui.state import ScreenState
+from tui.text.safety import printable
+
+if TYPE_CHECKING:
+    from instrument.commands.completion import Completion
+
+
+class CommandLine(Input):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up", "recall(-1)"),
+        Binding("down", "recall(1)"),
+        Binding("tab", "complete"),
+    ]
+
+    def __init__(self, state: ScreenState) -> None:
+        super().__init__(compact=True, select_on_focus=False)
+        self.cursor_blink = False
+        self._state = state
+        self._history = History()
+        self._offered: tuple[str, list[str]] = ("", [])
+
+    def _completion(self, line: str) -> "Completion | None":
+        if not self._state.names or self._state.prompt.get("question"):
+            return None
+        from instrument.commands.completion import complete
+        from instrument.commands.scanner import Vocabulary
+
+        return complete(line, Vocabulary(self._state.bench["name"], self._state.names))
+
+    def hint(self) -> str:
+        line, choices = self._offered
+        if line == self.value and len(choices) > 1:
+            return "  ".join(choice.rstrip("/").rpartition("/")[2] for choice in choices[:100])
+        completion = self._completion(self.value) if self.value.strip() else None
+        return completion.hint if completion else ""
+
+    def _show(self, line: str) -> None:
+        self.value = printable(line)
+        self.cursor_position = len(self.value)
+
+    def action_recall(self, by: int) -> None:
+        self._show(self._history.step(by, self.value))
+
+    def action_complete(self) -> None:
+        if completion := self._completion(self.value[: self.cursor_position]):
+            rest = self.value[self.cursor_position :]
+            self._show(completion.line + rest)
+            self.cursor_position = len(self.value) - len(rest)
+            self._offered = (self.value, completion.choices)
+            self.post_message(Hinted())
+
+    async def action_submit(self) -> None:
+        line, self.value = self.value.strip(), ""
+        if not self._state.prompt.get("question"):
+            self._history.add(line)
+        self.post_message(Send(line))
+
+    def on_key(self, event: events.Key) -> None:
+        prompt = self._state.prompt
+        keymap = None if prompt.get("question") or self.value else prompt.get("keymap")
+        if keymap and event.character and event.character.lower() in keymap["keys"]:
+            event.stop()
+            event.prevent_default()
+            # The core looks the key up, since its mode may be ahead of ours.
+            self.post_message(Send(event.character))
+
+    def on_paste(self, event: events.Paste) -> None:
+        event.stop()
+        event.prevent_default()
+        lines = (self.value[: self.cursor_position] + event.text).splitlines()
+        if len(lines) > 1:
+            self.value = ""
+            self.post_message(Send(*lines))
+        else:
+            self.replace(printable(event.text.rstrip("\r\n")), *self.selection)
+
+    def on_input_changed(self) -> None:
+        self.post_message(Hinted())

@@ -1,0 +1,33 @@
+"""The status panel: the bench's gauges."""
+
+from tui.panels.panel import Panel, Row
+
+
+def _clock(seconds: float) -> str:
+    minutes, second = divmod(int(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
+
+
+class StatusPanel(Panel):
+    edge = True
+
+    def heading(self, width: int) -> tuple[str, Row]:
+        speed = self.state.prompt.get("speed", 1)
+        return "Status", [self.skin.piece(_clock(self.state.time) + (f" ×{speed:g}" if speed != 1 else ""), "quiet")]
+
+    def body(self, width: int, height: int) -> list[Row]:
+        if not self.state.gauges:
+            return []
+        from tui.plotting import bar, sparkline
+
+        piece, rows = self.skin.piece, []
+        for name, gauge in self.state.gauges.items():
+            room = min(12, width - len(name) - max(len(gauge["text"]), 5) - 4)
+            picture = ""
+            if "history" in gauge:
+                picture = sparkline(gauge["history"], room, self.skin.ascii)
+            elif "fraction" in gauge and room > 0:
+                picture = bar(gauge["fraction"], min(room, 4 if width < 28 else 10), self.skin.ascii)
+            text = f" {gauge['text']:>5} " if picture else f"{gauge['text']} "
+            rows.append(self.spread([piece(f" {name}", "quiet")], [piece(picture, "accent"), piece(text)], width))
+        return rows

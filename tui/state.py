@@ -1,0 +1,88 @@
+"""All that the screen knows, folded from records alone."""
+
+from collections import deque
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from instrument.records import DATA_KINDS, Body, Kind, Record
+from tui.text.transcript import Line, Transcript
+
+if TYPE_CHECKING:
+    from instrument.data.shelf import Shelf
+
+_LINES_KEPT = 3000
+# These are sent by keys that repeat, so only the last of a row of them is kept.
+_REPEATING = ("> cursor ", "> pan ", "> zoom ", "> select forward", "> select back")
+
+
+class ScreenState:
+    def __init__(self) -> None:
+        self.opening: Body = {}
+        self.bench: Body = {}
+        self.parameters: dict[str, dict[str, Any]] = {}
+        self.gauges: dict[str, Body] = {}
+        self.prompt: Body = {}
+        self.view: Body = {}
+        self.names: dict[str, Any] = {}
+        self.time = 0.0
+        self.closed = False
+        self.has_data = False
+        self.lines: deque[Line] = deque(maxlen=_LINES_KEPT)
+        self.exchange = 0  # how many of the lines belong to the last command
+        self.working: dict[int, str] = {}  # the commands that have had no reply yet
+        self.bells = 0
+        self._transcript = Transcript()
+
+    @cached_property
+    def shelf(self) -> "Shelf":
+        # Imported late, as numpy must not delay the first frame.
+        from instrument.data.shelf import Shelf
+
+        return Shelf()
+
+    def apply(self, record: Record) -> None:
+        body = record.body
+        self.time = record.time
+        if record.kind in DATA_KINDS:
+            self.shelf.apply(record.kind, body)
+            self.has_data = True
+            return
+        match record.kind:
+            case Kind.OPEN:
+                self.opening = body
+            case Kind.BENCH:
+                self.bench = body
+                self.parameters = {row["name"]: dict(row) for row in body["parameters"]}
+            case Kind.PARAMETER:
+                self.parameters[body["name"]].update(body)
+            case Kind.STATUS:
+                self.gauges = ({} if body.get("whole") else self.gauges) | dict(body["gauges"])
+            case Kind.PROMPT:
+                self.prompt = body
+            case Kind.VIEW:
+                self.view = body
+            case Kind.NAMES:
+                self.names |= body["names"]
+            case Kind.COMMAND:
+                self.working[record.seq] = body["line"]
+            case Kind.REPLY:
+                self.working.pop(body["command"], None)
+            case Kind.MESSAGE:
+                self.bells += bool(body.get("bell"))
+            case Kind.CLOSE:
+                self.closed = True
+        self.type(self._transcript.lines(record))
+
+    def type(self, lines: list[Line]) -> None:
+        if lines and lines[0].role == "command":
+            if self._repeats(lines[0].text):
+                for _ in range(self.exchange):
+                    self.lines.pop()
+            self.exchange = 0
+        self.lines.extend(lines)
+        self.exchange = min(self.exchange + len(lines), len(self.lines))
+
+    def _repeats(self, command: str) -> bool:
+        if not 0 < self.exchange <= 2 or self.lines[-1].role not in ("command", "text"):
+            return False
+        return command.startswith(_REPEATING) and self.lines[-self.exchange].text == command

@@ -1,0 +1,21 @@
+"""Text from files and users stays text."""
+
+import re
+import unicodedata
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_IN_ASCII = str.maketrans(
+    {"µ": "u", "μ": "u", "°": "deg", "·": "*", "×": "x", "±": "+-", "…": "...", "−": "-", "–": "-", "λ": "lambda"}
+    | {"τ": "tau", "α": "alpha", "Ω": "ohm", "∞": "inf", "√": "sqrt", "θ": "theta", "≥": ">=", "≤": "<="}
+    | {"─": "-", "━": "=", "│": "|", "┬": "+", "├": "+", "┴": "+", "●": "*", "▸": ">", "▶": ">"}
+    | {"↑": "^", "↓": "v", "←": "<", "→": ">"}
+)
+
+
+def printable(text: object, *, ascii: bool = False) -> str:
+    """One line with no control character in it, so that nothing can steer the terminal."""
+    clean = _UNPRINTABLE.sub("?", str(text).replace("\t", " "))
+    if ascii and not clean.isascii():
+        parts = unicodedata.normalize("NFKD", clean.translate(_IN_ASCII))
+        return "".join(char if char.isascii() else "?" for char in parts if not unicodedata.combining(char))
+    return clean
