@@ -1,0 +1,138 @@
+"""The noise of a trace, measured on its own quietest stretches."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from instrument.data import Array
+
+_MOST_WINDOWS = 300
+_LONGEST_WINDOW = 1024
+_LOCAL_WINDOW = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """The sd of each point, and how many neighbouring points (1 or more) count as one independent reading."""
+
+    sd: Array
+    memory: float
+    step: float  # of the converter, where the data show one; else 0
+
+
+def measure_noise(x: Array, y: Array, stated: Array | None = None) -> Noise:
+    """The noise of finite values `y` at strictly ascending `x`, both of shape (n,).
+
+    No point's sd is less than its `stated` one. With fewer than 6 points only the stated sds are known, and the
+    others are NaN.
+    """
+    if y.size < 6:
+        return Noise(np.full(y.size, np.nan) if stated is None else stated, 1.0, 0.0)
+    scatter, memory = _scatter(x, y)
+    rounding = max(1e-7 * float(np.ptp(y)), 1e-14 * float(np.abs(y).max()), 1e-150)
+    step = _converter_step(y)
+    step = step if step > rounding else 0.0
+    level = max(scatter, step / np.sqrt(12), rounding)
+    local = _white_noise(x, y)
+    sd = np.where(local > 1.6 * level, local, level)
+    if step:
+        sd = np.maximum(sd, _steps_by_level(y) / np.sqrt(12))
+    return Noise(sd if stated is None else np.fmax(sd, stated), memory, step)
+
+
+def _scatter(x: Array, y: Array) -> tuple[float, float]:
+    """The sd and memory of the noise, from the longest windows in which the scatter is still that of noise.
+
+    A detector's filter makes noise look small in short windows; drift and peaks make it look large in long ones.
+    Between the two, doubling the window changes little.
+    """
+    size = 6 if y.size < 64 else 8
+    best = previous = _quiet_residuals(x, y, size)
+    first_plateau = np.inf
+    while (size := size * 2) <= min(y.size // 6, _LONGEST_WINDOW):
+        current = _quiet_residuals(x, y, size)
+        sd = _sd(current)
+        # Crowded peaks level off too, but they point upwards, and stand far above the noise found between them.
+        lopsided = np.mean((current / (sd or 1)) ** 3) > 0.25 + 4 / np.sqrt(
+            min(y.size, current.size) / _memory(current)
+        )
+        if lopsided or sd > 10 * first_plateau:
+            break
+        if sd <= 1.3 * _sd(previous):
+            best, first_plateau = current, min(first_plateau, sd)
+        elif first_plateau == np.inf and sd <= 3 * _sd(previous):
+            best = current
+        elif first_plateau == np.inf and size > 128:
+            break
+        previous = current
+    return _sd(best), _memory(best)
+
+
+def _quiet_residuals(x: Array, y: Array, size: int) -> Array:
+    """Residuals about a parabola, of shape (windows, size), in the windows that hold nothing but noise."""
+    count = min(_MOST_WINDOWS, 4 * (y.size - size) // size + 1)
+    points = np.linspace(0, y.size - size, count).astype(int)[:, None] + np.arange(size)
+    xs, ys = x[points] - x[points[:, :1]], y[points] - y[points[:, :1]]
+    basis = np.linalg.qr((2 * xs / xs[:, -1:] - 1)[..., None] ** np.arange(3)).Q
+    residuals: Array = ys - np.einsum("wpk,wk->wp", basis, np.einsum("wpk,wp->wk", basis, ys))
+    variances = (residuals**2).sum(axis=1) / (size - 3)
+    # Start from the quietest tenth, and take in every window that chance alone could have made louder.
+    quiet = variances <= np.quantile(variances, 0.1)
+    for _ in range(8):
+        freedom = max(3.0, (size - 3) / _memory(residuals[quiet]))
+        chance = 1.05 + 3.2 / np.sqrt(2 * freedom) + 2 / np.count_nonzero(quiet) ** 2
+        quiet = variances <= variances[quiet].mean() * chance**2
+    return residuals[quiet]
+
+
+def _sd(residuals: Array) -> float:
+    return float(np.sqrt((residuals**2).sum(axis=1).mean() / (residuals.shape[1] - 3)))
+
+
+def _memory(residuals: Array) -> float:
+    """The sum of the autocorrelation over all lags, as far as it stays clear of zero."""
+    power, memory = float((residuals**2).sum()), 1.0
+    for lag in range(1, residuals.shape[1] // 4):
+        shared = float((residuals[:, lag:] * residuals[:, :-lag]).sum())
+        if shared <= 0.05 * power:
+            break
+        memory += 2 * shared / power
+    return memory
+
+
+def _converter_step(y: Array) -> float:
+    """The size of one count, if readings repeat so often that rounding may hide the noise."""
+    jumps = np.abs(np.diff(y))
+    still = jumps == 0
+    if still.mean() < 0.1 or still.all():
+        return 0.0
+    between_plateaus = jumps[1:-1][still[:-2] & ~still[1:-1] & still[2:]]
+    if between_plateaus.size >= 4:
+        return float(np.median(between_plateaus))
+    return float(np.diff(np.unique(y)).min())
+
+
+def _steps_by_level(y: Array) -> Array:
+    """The size of one count at each point's level: in absorbance, counts grow towards the top of a peak."""
+    levels, distinct = np.unique(y[1:][y[1:] == y[:-1]]), np.unique(y)
+    gaps = np.pad(np.diff(distinct), 1, mode="edge")
+    steps = np.minimum(gaps[:-1], gaps[1:])[np.searchsorted(distinct, levels)]
+    # Few points on a flank leave wide gaps that are no counts.
+    return np.interp(y, levels, np.minimum(steps, 0.1 * np.abs(levels - np.median(y))))
+
+
+def _white_noise(x: Array, y: Array) -> Array:
+    """The sd near each point where the signal jitters from one point to the next; 0 where it is smooth."""
+    share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    bends = (y[1:-1] - (1 - share) * y[:-2] - share * y[2:]) / np.sqrt(1 + share**2 + (1 - share) ** 2)
+    count = bends.size // _LOCAL_WINDOW
+    if count < 3:
+        return np.zeros(y.size)
+    windows = bends[: count * _LOCAL_WINDOW].reshape(count, -1)
+    # The bends of white noise change sign 73 times in 100, and those of even a coarsely sampled peak far less.
+    jitters = (windows[:, 1:] * windows[:, :-1] < 0).mean(axis=1) > 0.5
+    sds = np.pad(np.where(jitters, 1.4826 * np.median(np.abs(windows), axis=1), 0), 2, mode="reflect")
+    steady = np.median(np.lib.stride_tricks.sliding_window_view(sds, 5), axis=1)
+    # The louder neighbour counts, since the noise may change anywhere within a window.
+    steady = np.lib.stride_tricks.sliding_window_view(np.pad(steady, 1, mode="edge"), 3).max(axis=1)
+    return np.asarray(steady[np.minimum(np.arange(y.size) // _LOCAL_WINDOW, count - 1)])

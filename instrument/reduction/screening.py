@@ -1,0 +1,85 @@
+"""Shapes that look like a sound peak and are not: drift, corners of the baseline, cut flanks and clipped tops."""
+
+import numpy as np
+
+from instrument.data import Array
+from instrument.reduction.detection import Apex, bell_shaped, measure_tops
+from instrument.reduction.limits import Group, Outline, find_groups
+from instrument.reduction.samples import Samples
+
+
+def without_drift(samples: Samples, apexes: list[Apex]) -> list[Apex]:
+    """The apexes, less broad swells that never level out. They are judged alone, as peaks may stand on them."""
+    swells = measure_tops(samples, [apex.index for apex in apexes if apex.width > max(samples.size / 40, 4)])
+    broad = [apex for apex in swells if apex.width > samples.size / 12]
+    groups = find_groups(Outline(samples, broad), broad) if broad else []
+    drift = {apex.index for group in groups if _never_levels(group) for apex in group.apexes}
+    return [apex for apex in apexes if apex.index not in drift]
+
+
+def is_baseline(outline: Outline, group: Group) -> bool:
+    """Whether a group is only a corner or a level stretch of the baseline."""
+    if len(group.apexes) > 1:
+        return False
+    return _is_corner(outline, group, group.apexes[0]) or _lies_between_dips(outline, group, group.apexes[0])
+
+
+def cut_off(outline: Outline, group: Group) -> list[Apex]:
+    """The outer peaks of a group on whose flank the trace starts or ends, so that the baseline is not known."""
+    size, cut = outline.y.size, []
+    for apex, direction, limit, edge in (
+        (group.apexes[0], -1, group.first, 0),
+        (group.apexes[-1], 1, group.last, size - 1),
+    ):
+        half = apex.half_width(direction)
+        if abs(edge - limit) > half / 2:
+            continue
+        inner = limit - direction * max(1, round(half / 2))
+        still_falling = outline.above(group.first, group.last, inner) > 0.03 * apex.height + 4 * outline.sd[limit]
+        if abs(limit - apex.index) < 2.3 * half or (still_falling and half >= 1):
+            cut.append(apex)
+    return cut
+
+
+def is_clipped(y: Array, above: Array) -> bool:
+    """Whether the top of `y` is one number for longer than rounding explains. `above` is `y` less its baseline."""
+    top = np.flatnonzero(y == y.max())
+    if top.size < 3 or top[-1] - top[0] >= top.size or top[0] == 0 or top[-1] == y.size - 1:
+        return False
+    # A rounded top is left by one small step to a level that repeats; a clipped one by the steep flanks.
+    levels, counts = np.unique(y, return_counts=True)
+    if counts[-2] > 2:
+        return False
+    steps = np.diff(levels)
+    drop = y.max() - max(y[top[0] - 1], y[top[-1] + 1])
+    share = top.size / max(1, np.count_nonzero(above > above.max() / 2))
+    return bool((share >= 0.25 and drop > 3 * steps.min()) or (share >= 0.6 and steps.size > 8))
+
+
+def _never_levels(group: Group) -> bool:
+    """A sine reaches its low 2 half-widths from its top, where a peak is still falling."""
+    left, right = group.apexes[0], group.apexes[-1]
+    return left.index - group.first < 2.4 * left.left and group.last - right.index < 2.4 * right.right
+
+
+def _is_corner(outline: Outline, group: Group, apex: Apex) -> bool:
+    """The edge of a step or a dip: it stands above the chord, but on one side the signal hardly comes down."""
+    height = outline.above(group.first, group.last, apex.index)
+    if outline.y[apex.index] - max(outline.y[group.first], outline.y[group.last]) > 0.35 * height:
+        return False
+    # So does a true peak on a steep baseline, but its flanks are hollow.
+    reaches = np.maximum(1, np.round(apex.width * np.array([0.7, 1, 1.4, 2]))).astype(int)
+    rows = np.clip(apex.index + reaches * np.arange(-2, 3)[:, None], 0, outline.y.size - 1)
+    return not bell_shaped(outline.x[rows], outline.y[rows]).any()
+
+
+def _lies_between_dips(outline: Outline, group: Group, apex: Apex) -> bool:
+    """A level stretch with a dip at each end, beyond which the signal comes back to that level."""
+    first, last = group.first, group.last
+    above = outline.above(first, last, slice(first, last + 1))
+    height = above.max()
+    if np.count_nonzero(above > 0.8 * height) < 0.7 * np.count_nonzero(above > 0.5 * height):
+        return False
+    reach = last - first
+    sides = outline.y[max(0, first - reach) : first + 1], outline.y[last : last + reach + 1]
+    return all(np.median(side) > outline.y[apex.index] - 0.3 * height for side in sides)
