@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint benchmarks clean
+.PHONY: run test lint benchmarks reference clean
 
 run: $(VENV)/.installed
 	@$(BIN)/labtty $(ARGS)
@@ -18,6 +18,9 @@ lint: $(VENV)/.installed-dev
 
 benchmarks: $(VENV)/.installed-dev
 	@status=0; for program in tests/benchmarks/bench_*.py; do $(BIN)/python $$program || status=1; done; exit $$status
+
+reference: $(VENV)/.installed
+	$(BIN)/python -m instrument.commands.reference > docs/commands.md
 
 clean:
 	rm -rf $(VENV) dist

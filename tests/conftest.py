@@ -1,8 +1,11 @@
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from tests.driving import PROGRAM, Driver
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -20,3 +23,31 @@ def reference():
     if not folder:
         lacking("LABTTY_REFERENCE_DATA")
     return Path(folder).resolve()
+
+
+@pytest.fixture(autouse=True)
+def own_folders(tmp_path, monkeypatch):
+    """No test touches the user's journals or history."""
+    monkeypatch.setenv("LABTTY_DIR", str(tmp_path / "journals"))
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    monkeypatch.delenv("NO_COLOR", raising=False)
+
+
+@pytest.fixture
+def lab(tmp_path, monkeypatch):
+    """A console, working in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return Driver()
+
+
+@pytest.fixture
+def labtty(tmp_path):
+    """Runs the installed program."""
+
+    def run(*arguments, stdin=""):
+        command = [PROGRAM, *map(str, arguments)]
+        done = subprocess.run(command, input=stdin, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=120)
+        assert "Traceback" not in done.stderr + done.stdout
+        return done
+
+    return run

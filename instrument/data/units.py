@@ -20,6 +20,8 @@ _SPELLINGS = {unit.lower(): unit for unit in _SIZE} | {
     "msec": "ms",
     "%t": "%T",
 }
+# Only their letter case tells these from lengths.
+_MOLAR = ("mM", "uM", "µM", "μM")
 
 
 def folded(unit: str) -> str:
@@ -29,6 +31,8 @@ def folded(unit: str) -> str:
 
 def spelled(unit: str) -> str:
     """Our spelling of a unit given in any letter case; an unknown one comes back as it was."""
+    if unit.strip() in _MOLAR:
+        return unit.strip()
     return _SPELLINGS.get(folded(unit), unit.strip())
 
 

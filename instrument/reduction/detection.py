@@ -93,7 +93,9 @@ def _swings(y: Array, least: Array) -> Iterator[tuple[int, int, int]]:
     rising = np.diff(y) > 0
     turns = np.concatenate([[0], np.flatnonzero(rising[1:] != rising[:-1]) + 1, [y.size - 1]])
     values, halves = y[turns].tolist(), (least[turns] / 2).tolist()
-    lows, tops, extreme, climbing = [], [], 0, False
+    lows: list[int] = []
+    tops: list[int] = []
+    extreme, climbing = 0, False
     for i, value in enumerate(values):
         retreat = values[extreme] - value if climbing else value - values[extreme]
         if retreat < 0:
@@ -129,13 +131,14 @@ def _sized(samples: Samples, top: int, first: int, last: int) -> Apex | None:
     radii = np.minimum(reaches, min(top - first, last - top)) // 6
     x, y, sd = samples.around(rows, radii)
     rises = above_chord(x, y, 1, 2, 3)
-    clear = rises > significance(samples.size) * _cautious(samples, top, sd[2])
+    clearness = rises / (significance(samples.size) * _cautious(samples, top, sd[2]))
     gains = above_chord(x, y, 0, 2, 4) - 1.3 * rises
-    # Noise can make a weak peak seem to settle early, so a chord that leaves no doubt is preferred.
-    settled = np.concatenate([np.flatnonzero(clear & (gains < -1.5 * sd[2])), np.flatnonzero(clear & (gains < 0))])
+    settled = np.flatnonzero((clearness > 1) & (gains < 0))
     if not settled.size:
         return None
-    chosen = settled[0]
+    # One lucky point can make a top seem to settle early, so a chord that leaves no doubt is preferred.
+    sure = settled[(clearness[settled] > 2) & (gains[settled] < -1.5 * sd[2, settled])]
+    chosen = sure[0] if sure.size else settled[(rises / sd[2])[settled].argmax()]
     bells = bell_shaped(x, y) & (reaches >= reaches[chosen])
     # What settles first may be only a spike on top of the real peak.
     whole = np.flatnonzero(bells & (rises > 3 * rises[chosen]))

@@ -82,7 +82,7 @@ def _quiet_residuals(x: Array, y: Array, size: int) -> Array:
         freedom = max(3.0, (size - 3) / _memory(residuals[quiet]))
         chance = 1.05 + 3.2 / np.sqrt(2 * freedom) + 2 / np.count_nonzero(quiet) ** 2
         quiet = variances <= variances[quiet].mean() * chance**2
-    return residuals[quiet]
+    return np.asarray(residuals[quiet])
 
 
 def _sd(residuals: Array) -> float:
@@ -118,7 +118,7 @@ def _steps_by_level(y: Array) -> Array:
     gaps = np.pad(np.diff(distinct), 1, mode="edge")
     steps = np.minimum(gaps[:-1], gaps[1:])[np.searchsorted(distinct, levels)]
     # Few points on a flank leave wide gaps that are no counts.
-    return np.interp(y, levels, np.minimum(steps, 0.1 * np.abs(levels - np.median(y))))
+    return np.asarray(np.interp(y, levels, np.minimum(steps, 0.1 * np.abs(levels - np.median(y)))))
 
 
 def _white_noise(x: Array, y: Array) -> Array:

@@ -12,8 +12,8 @@ from instrument.reduction.baselines import Baseline
 from instrument.reduction.detection import Apex, find_apexes, find_on_slopes, significance
 from instrument.reduction.limits import DWARFED, Group, Outline, find_groups
 from instrument.reduction.riders import sort_out
-from instrument.reduction.screening import cut_off, is_baseline, is_clipped, without_drift
 from instrument.reduction.samples import Samples
+from instrument.reduction.screening import cut_off, is_baseline, is_clipped, without_drift
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from bisect import bisect_left, insort
 from itertools import pairwise
 
 from instrument.reduction.detection import Apex
-from instrument.reduction.limits import CLEAR, DWARFED, Group, Outline
+from instrument.reduction.limits import DWARFED, Group, Outline
 
 
 def sort_out(outline: Outline, group: Group) -> tuple[list[Apex], list[tuple[Apex, int, int]]]:
@@ -23,7 +23,7 @@ def sort_out(outline: Outline, group: Group) -> tuple[list[Apex], list[tuple[Ape
         narrowness = apexes[parent].width / apexes[i].width
         # A skim is right only if the parent's tail comes out again on the far side.
         away = 1 if i > parent else -1
-        beyond = min(max(apexes[i].index + away * round(CLEAR * apexes[i].width / 2), first), last)
+        beyond = min(max(apexes[i].index + away * round(2 * apexes[i].width), first), last)
         on_a_tail = outline.above(first, last, beyond) > 0.4 * floor
         small = tops[parent] > max(DWARFED * apexes[i].height, 4 * tops[i])
         if parent == i or floor < tops[i] / 2:

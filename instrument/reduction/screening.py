@@ -48,11 +48,12 @@ def is_clipped(y: Array, above: Array) -> bool:
         return False
     # A rounded top is left by one small step to a level that repeats; a clipped one by the steep flanks.
     levels, counts = np.unique(y, return_counts=True)
-    if counts[-2] > 2:
+    upper = above > above.max() / 2
+    if counts[-2] > 2 or ((y[1:] == y[:-1]) & upper[1:] & (y[1:] < y.max())).any():
         return False
     steps = np.diff(levels)
     drop = y.max() - max(y[top[0] - 1], y[top[-1] + 1])
-    share = top.size / max(1, np.count_nonzero(above > above.max() / 2))
+    share = top.size / max(1, int(upper.sum()))
     return bool((share >= 0.25 and drop > 3 * steps.min()) or (share >= 0.6 and steps.size > 8))
 
 

@@ -80,10 +80,12 @@ def window_spectrum(run: Run, start: float, end: float) -> Spectrum:
 def crop(dataset: D, a: float, b: float) -> D:
     """The points with x from `a` to `b`, in either order, as a dataset of the same kind that shares their memory.
 
-    Raises LabError if a limit is outside the axis, or no point lies between the limits.
+    A limit may lie beyond the axis. Raises LabError if no point lies between the limits.
     """
     x, unit = dataset.x, dataset.x_unit
-    low, high = sorted((axes.within(x, a, unit), axes.within(x, b, unit)))
+    low, high = sorted((a, b))
+    if not x.size or high < x[0] or low > x[-1]:
+        low = high = axes.within(x, high if x.size and high < x[0] else low, unit)
     rounding = 1e-9 * (x[-1] - x[0])
     kept = slice(np.searchsorted(x, low - rounding, "left"), np.searchsorted(x, high + rounding, "right"))
     if kept.start == kept.stop:

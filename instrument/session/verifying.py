@@ -38,7 +38,7 @@ class _PlayedDevice:
                 return None
             record = self._playback.take(Kind.READING)
             if (record.body.get("device"), record.body.get("method")) != (self._name, method):
-                raise _Differs(record, f"the commands call for {self._name} {method} here")
+                raise self._playback.differs(record, f"the commands call for {self._name} {method} here")
             return record.body.get("value")
 
         return call
@@ -51,6 +51,11 @@ class _Playback:
         self._records = (record for record in records if record.kind in _RESULTS or record.kind in _INPUTS)
         self._ahead: deque[Record] = deque()
         self.checked = 0
+        self.over = False
+
+    def differs(self, record: Record, how: str) -> _Differs:
+        self.over = True
+        return _Differs(record, how)
 
     def peek(self, skip: int = 0) -> Record | None:
         while len(self._ahead) <= skip:
@@ -63,22 +68,25 @@ class _Playback:
         try:
             record = self.peek()
         except DamagedJournal as damage:
+            self.over = True
             raise _Ended from damage
         if record is None:
+            self.over = True
             raise _Ended
         if record.kind != kind:
-            raise _Differs(record, f"recomputing gives a {kind} record here")
+            raise self.differs(record, f"recomputing gives a {kind} record here")
         return self._ahead.popleft()
 
     def check(self, fresh: Record) -> None:
-        if fresh.kind in _RESULTS:
+        # Procedures tidy up as they are abandoned, and what they record then is not to be checked.
+        if fresh.kind in _RESULTS and not self.over:
             stored = self.take(fresh.kind)
             how = difference(stored.time, fresh.time, "its time")
             if fresh.kind != Kind.COMMAND:
                 how = difference(stored.body, fresh.body, "") or how
             if how:
                 failed = f" ({fresh.body['error']})" if "error" in fresh.body else ""
-                raise _Differs(stored, how + failed)
+                raise self.differs(stored, how + failed)
             self.checked += 1
 
     def connect(self, name: str, build: Callable[[], T]) -> T:
@@ -138,4 +146,6 @@ def verify(reader: JournalReader) -> int:
         record = differs.record
         where = f"record {record.seq} (line {record.seq + 1}, a {record.kind} at {record.time:g} s)"
         raise LabError(f"{reader.path}: {where} differs: {differs.how}.") from None
+    finally:
+        playback.over = True
     return playback.checked

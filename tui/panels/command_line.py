@@ -21,6 +21,9 @@ class CommandLine(Input):
         Binding("down", "recall(1)"),
         Binding("tab", "complete"),
     ]
+    _ACTIONS: ClassVar[dict[str, str]] = {
+        binding.key: binding.action for binding in Binding.make_bindings([*Input.BINDINGS, *BINDINGS])
+    }
 
     def __init__(self, state: ScreenState) -> None:
         super().__init__(compact=True, select_on_focus=False)
@@ -65,7 +68,7 @@ class CommandLine(Input):
             self._history.add(line)
         self.post_message(Send(line))
 
-    def on_key(self, event: events.Key) -> None:
+    async def on_key(self, event: events.Key) -> None:
         prompt = self._state.prompt
         keymap = None if prompt.get("question") or self.value else prompt.get("keymap")
         if keymap and event.character and event.character.lower() in keymap["keys"]:
@@ -73,6 +76,11 @@ class CommandLine(Input):
             event.prevent_default()
             # The core looks the key up, since its mode may be ahead of ours.
             self.post_message(Send(event.character))
+        elif action := self._ACTIONS.get(event.key):
+            # Left to Textual, a bound key acts after the letters behind it, and fast typing is scrambled.
+            event.stop()
+            event.prevent_default()
+            await self.run_action(action)
 
     def on_paste(self, event: events.Paste) -> None:
         event.stop()

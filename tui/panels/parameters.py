@@ -65,6 +65,8 @@ class ParameterPanel(ListPanel):
     def on_key(self, event: events.Key) -> None:
         if event.is_printable and self.chosen:
             self.editing = (self.editing or "") + (event.character or "")
+        elif event.key == "enter":
+            self.action_choose()
         elif event.key in ("backspace", "escape") and self.editing is not None:
             self.editing = self.editing[:-1] if event.key == "backspace" else None
         else:

@@ -29,5 +29,5 @@ class StatusPanel(Panel):
             elif "fraction" in gauge and room > 0:
                 picture = bar(gauge["fraction"], min(room, 4 if width < 28 else 10), self.skin.ascii)
             text = f" {gauge['text']:>5} " if picture else f"{gauge['text']} "
-            rows.append(self.spread([piece(f" {name}", "quiet")], [piece(picture, "accent"), piece(text)], width))
+            rows.append(self.spread([piece(f" {name}", "quiet")], [piece(picture, "quiet"), piece(text)], width))
         return rows

@@ -44,7 +44,7 @@ _IN_1976 = {
     "iteg": {"low": 1, "high": 10},
     "monitor": {"default": (445.0, 555.0, 625.0)},
     "lamp": {"default": "tungsten"},
-    "light": {"default": 7.4},
+    "light": {"default": 7.2},
     # The optics were glass.
     "start": {"default": 430.0, "low": 350, "high": 600},
     "window": {"default": 200.0},

@@ -5,6 +5,7 @@ from pathlib import PurePath
 from instrument.commands.arguments import FilePath, Keyword, NewName, Word
 from instrument.commands.phrases import Maybe, Options
 from instrument.commands.registry import verb
+from instrument.data import Run
 from instrument.formats.reading import ReadOptions, read
 from instrument.formats.writing import write
 from instrument.lab.lab import Lab
@@ -12,6 +13,15 @@ from instrument.lab.reply import Reply
 from instrument.lab.summaries import described, listed
 
 TOPIC = "data"
+
+
+def _monitor_as_recorded(lab: Lab, name: str, others: list[str]) -> None:
+    """Draw a run at the wavelengths of the traces that came with it, which its analyst chose."""
+    run = lab.data[name]
+    if isinstance(run, Run):
+        chosen = (lab.data[other].details.get("wavelength") for other in others)
+        reached = [nm for nm in chosen if isinstance(nm, float) and run.wavelengths[0] <= nm <= run.wavelengths[-1]]
+        lab.data.annotate(name, monitor=list(dict.fromkeys(reached))[:8])
 
 
 @verb(
@@ -40,6 +50,7 @@ def load(lab: Lab, path: str, **options: str) -> Reply:
     stem = wish or PurePath(path).stem.strip() or "data"
     first = lab.data.add(stem, loaded.datasets[0][1], use=False)
     others = [lab.data.add(f"{first}.{label}", dataset, use=False) for label, dataset in loaded.datasets[1:]]
+    _monitor_as_recorded(lab, first, others)
     lab.data.use(first)
     if wish and first != wish:
         lab.warn(f"There is a dataset named {wish} already, so this one is {first}.")

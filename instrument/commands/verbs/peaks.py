@@ -4,12 +4,13 @@ from dataclasses import asdict
 
 from instrument.commands.phrases import Maybe, span
 from instrument.commands.registry import verb
-from instrument.data import Run, Trace, units
+from instrument.data import Run, Trace
 from instrument.errors import LabError
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.view import monitored
 from instrument.reduction import peaks, slicing
+from instrument.reduction.axes import area_unit
 
 TOPIC = "reduction"
 
@@ -48,8 +49,6 @@ def integrate(lab: Lab, start: float | None = None, end: float = 0.0) -> Reply:
     ]
     if not rows:
         return Reply(f"No peak of {name} stands out from its noise. `integrate T1 to T2` measures a range.")
-    along = "s" if units.dimension(trace.x_unit) == "time" else trace.x_unit
-    area_unit = "·".join(filter(None, [trace.y_unit, along]))
     columns = {"time": f"time {trace.x_unit}", "start": "start", "end": "end", "height": f"height {trace.y_unit}"}
-    columns |= {"area": f"area {area_unit}", "area_percent": "%"}
+    columns |= {"area": f"area {area_unit(trace.y_unit, trace.x_unit)}", "area_percent": "%"}
     return Reply(f"{counted(len(rows), 'peak')} in {name}.", rows, columns)

@@ -10,7 +10,7 @@ from instrument.commands.registry import verb
 from instrument.data import Run
 from instrument.errors import LabError
 from instrument.lab.lab import Lab
-from instrument.lab.readout import read_out
+from instrument.lab.readout import highest_in_sight, read_out
 from instrument.lab.reply import Reply
 from instrument.lab.view import CHROMATOGRAM, PANES, SPECTRUM, View
 from instrument.reduction.axes import within
@@ -107,7 +107,8 @@ def cursor(lab: Lab, pane: str | None = None, x: float | None = None, move: str 
     axis, (low, high), old = view.axis(pane), view.window(pane), view.panes[pane].cursor
     if x is not None and not axis[0] - (slack := (axis[-1] - axis[0]) / axis.size) <= x <= axis[-1] + slack:
         raise LabError(f"The {pane} runs from {axis[0]:.5g} to {axis[-1]:.5g}.", about=f"{x:g}")
-    index = int(np.abs(axis - next(place for place in (x, old, (low + high) / 2) if place is not None)).argmin())
+    place = x if x is not None else old if old is not None else highest_in_sight(lab.data, pane)
+    index = int(np.abs(axis - place).argmin())
     if move and old is not None:
         step = points or max(1, int(np.searchsorted(axis, high) - np.searchsorted(axis, low)) // _STEPS_ACROSS)
         # From the far end of any repeats of this x, so that the cursor does move.

@@ -1,0 +1,14 @@
+import subprocess
+import sys
+import zipfile
+
+from tests.driving import ROOT
+
+
+def test_the_wheel_holds_every_source_file(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        held = set(wheel.namelist())
+    sources = {path for package in ("instrument", "tui") for path in (ROOT / package).rglob("*.py")}
+    assert {path.relative_to(ROOT).as_posix() for path in sources} <= held
