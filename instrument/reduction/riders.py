@@ -26,7 +26,7 @@ def sort_out(outline: Outline, group: Group) -> tuple[list[Apex], list[tuple[Ape
         beyond = min(max(apexes[i].index + away * round(2 * apexes[i].width), first), last)
         on_a_tail = outline.above(first, last, beyond) > 0.4 * floor
         small = tops[parent] > max(DWARFED * apexes[i].height, 4 * tops[i])
-        if parent == i or floor < tops[i] / 2:
+        if parent == i or floor < tops[i] / (5 if small and on_a_tail else 2):
             insort(mains, i)
         elif narrowness > 6 or (small and on_a_tail and narrowness > 0.5):
             riders.append((apexes[i], cuts[i], cuts[i + 1]))

@@ -18,9 +18,11 @@ def without_drift(samples: Samples, apexes: list[Apex]) -> list[Apex]:
 
 
 def is_baseline(outline: Outline, group: Group) -> bool:
-    """Whether a group is only a corner or a level stretch of the baseline."""
+    """Whether a group is only a corner, an arch or a level stretch of the baseline."""
     if len(group.apexes) > 1:
         return False
+    if _is_arch(outline, group, group.apexes[0]):
+        return True
     return _is_corner(outline, group, group.apexes[0]) or _lies_between_dips(outline, group, group.apexes[0])
 
 
@@ -61,6 +63,13 @@ def _never_levels(group: Group) -> bool:
     """A sine reaches its low 2 half-widths from its top, where a peak is still falling."""
     left, right = group.apexes[0], group.apexes[-1]
     return left.index - group.first < 2.4 * left.left and group.last - right.index < 2.4 * right.right
+
+
+def _is_arch(outline: Outline, group: Group, apex: Apex) -> bool:
+    """A long stretch that bulges right down to both its ends, where a peak's feet are hollow."""
+    first, last, eighth = group.first, group.last, (group.last - group.first) // 8
+    feet = min(outline.above(first, last, first + eighth), outline.above(first, last, last - eighth))
+    return last - first > outline.y.size / 5 and bool(feet > 0.35 * outline.above(first, last, apex.index))
 
 
 def _is_corner(outline: Outline, group: Group, apex: Apex) -> bool:

@@ -209,6 +209,6 @@ def test_the_main_peak_of_a_chemstation_report(reference, run):
     name = f"hplc/bromination/{run}.D/DAD1A.ch"
     report = json.loads((reference / "expected.json").read_text(encoding="utf-8"))["vendor_peaks"][name]
     time, area = max(report, key=lambda row: row[1])
-    peak = max(integrate(read(fetch(reference / name)).datasets[0][1]), key=lambda peak: peak.area)
+    peak = max(integrate(read(fetch(str(reference / name))).datasets[0][1]), key=lambda peak: peak.area)
     assert peak.time == approx(time, abs=0.002)
     assert peak.area == approx(area, rel=0.02)

@@ -89,7 +89,7 @@ def test_values():
         (lambda run: spectrum(run, 4.6), "0 to 4 min"),
         (lambda run: window_spectrum(run, 1, 9), "0 to 4 min"),
         (lambda run: window_spectrum(run, 1, 1), "no width"),
-        (lambda run: crop(run, -1, 2), "0 to 4 min"),
+        (lambda run: crop(run, -2, -1), "0 to 4 min"),
         (lambda run: crop(run, 2, 2.5), "No point"),
         (lambda run: value(Trace([], []), 0), "no points"),
     ],
