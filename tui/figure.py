@@ -5,7 +5,7 @@ from typing import Any
 from rich.segment import Segment
 from rich.style import Style
 
-from instrument.data import Run, units
+from instrument.data import Run, Spectrum, units
 from instrument.figures import plain, with_sd
 from instrument.lab.curves import Labelled, curves_of, nearest
 from instrument.lab.view import CHROMATOGRAM, SPECTRUM
@@ -14,6 +14,7 @@ from tui.panels.panel import Row, cut, width_of
 from tui.plotting import Baseline, Drawing, Look, Mark, Series, draw_lines, draw_map
 from tui.skin import Skin
 from tui.state import ScreenState
+from tui.text.safety import printable
 
 
 class Figure:
@@ -42,9 +43,10 @@ class Figure:
         if made_from != self._made_from:
             self._made_from = made_from
             self._curves = curves_of(shelf, self._name, names, time)
+            scattered = {name for name in names if shelf.entries[name].notes.get("points")}
             self._series = [
-                Series(curve.x, curve.y, label, sd=curve.sd, points=pane["points"], ceiling=curve.ceiling)
-                for label, curve in self._curves
+                Series(one.x, one.y, label, sd=one.sd, points=pane["points"] or label in scattered, ceiling=one.ceiling)
+                for label, one in self._curves
             ]
 
     def _x_range(self) -> tuple[float, float] | None:
@@ -71,14 +73,14 @@ class Figure:
         if run := self._mapped():
             self._drawing = draw_map(run.x, run.wavelengths, run.y, width - 1, height, self._look, **common)
             return self._drawing.lines
-        peaks = self._entries[0].notes.get("peaks", [])
+        peaks, marks = (self._entries[0].notes.get(key) or [] for key in ("peaks", "marks"))
         self._drawing = draw_lines(
             self._series,
             width - 1,
             height,
             self._look,
             y_range=pane["y_range"] and (pane["y_range"][0], pane["y_range"][1]),
-            marks=[Mark(peak["time"], f"{peak['time']:.2f}") for peak in peaks],
+            marks=[Mark(peak["time"], f"{peak['time']:.2f}") for peak in peaks] + [Mark(*mark) for mark in marks],
             baselines=[
                 Baseline(peak["start"], peak["baseline_start"], peak["end"], peak["baseline_end"])
                 for peak in peaks
@@ -100,9 +102,16 @@ class Figure:
     def _title(self) -> str:
         if self._mapped():
             return "Map"
-        if self._name == CHROMATOGRAM and self._curves and self._curves[0].curve.x_unit != "min":
-            return "Trace" if units.dimension(self._curves[0].curve.x_unit) == "time" else "Curve"
-        return self._name.capitalize()
+        if not self._curves:
+            return self._name.capitalize()
+        first = self._curves[0].curve
+        if "title" in first.details:
+            return printable(first.details["title"])
+        if isinstance(first, Spectrum):
+            return "Spectrum"
+        return (
+            "Chromatogram" if first.x_unit == "min" else "Trace" if units.dimension(first.x_unit) == "time" else "Curve"
+        )
 
     def _legend(self, room: int) -> Row:
         """Each curve's number and label, or with a cursor its value there. Labels shorten to fit the `room`."""
@@ -131,6 +140,8 @@ class Figure:
         if not self._curves:
             return title, []
         legend = self._legend(width - len(title) - 7)
-        if len(self._curves) == 1:
+        if self._mapped():
+            title += " " + cut(self._pane["names"][0], width - len(title) - width_of(legend) - 8)
+        elif len(self._curves) == 1:
             title += " " + cut(self._curves[0].label, width - len(title) - width_of(legend) - 8)
         return title, legend

@@ -29,6 +29,7 @@ class Dataset:
     An axis given in another order is sorted, with its values. A missing point is NaN. A point at or above
     `ceiling` is saturated: it is drawn, but reductions read `usable`, where it is NaN too.
     `origin` says in words where the data came from, and `details` holds facts such as the sample's name.
+    `noise` is for the reductions alone: it tells which errors points share, with each other and with other data.
     """
 
     kind: ClassVar[str]
@@ -41,6 +42,10 @@ class Dataset:
     ceiling: float | None = field(default=None, kw_only=True)
     origin: str = field(default="", kw_only=True)
     details: Mapping[str, str | float] = field(default_factory=dict, kw_only=True)
+    noise: Mapping[str, Array] = field(default_factory=dict, kw_only=True, repr=False)
+
+    def __deepcopy__(self, memo: object) -> "Dataset":
+        return self
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "details", MappingProxyType(dict(self.details)))
@@ -63,6 +68,8 @@ class Dataset:
             return
         order = np.argsort(axis, kind="stable")
         object.__setattr__(self, axis_name, _frozen(axis[order]))
+        if dimension == self.y.ndim - 1:
+            object.__setattr__(self, "noise", {})
         object.__setattr__(self, "y", _frozen(self.y.take(order, dimension)))
         if self.sd is not None:
             object.__setattr__(self, "sd", _frozen(self.sd.take(order, dimension)))

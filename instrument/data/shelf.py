@@ -63,11 +63,13 @@ class Entry:
             self._grown = False
         return self._dataset
 
-    def append(self, x: Array, y: Array) -> None:
+    def append(self, rows: Body) -> None:
+        """`rows` has x and y, and sd if the dataset has."""
         if not self._columns:
-            self._columns = {"x": _Column(self._dataset.x), "y": _Column(self._dataset.y)}
-        self._columns["y"].extend(y)
-        self._columns["x"].extend(x)
+            arrays = {name: getattr(self._dataset, name) for name in ("y", "sd", "x")}
+            self._columns = {name: _Column(array) for name, array in arrays.items() if array is not None}
+        for name, column in self._columns.items():
+            column.extend(rows[name])
         self._grown = True
 
 
@@ -83,7 +85,7 @@ class Shelf:
             case Kind.DATASET:
                 self.entries[name] = Entry(_unpacked(body["data"]), body["parent"])
             case Kind.APPEND:
-                self.entries[name].append(body["x"], body["y"])
+                self.entries[name].append(body)
             case Kind.ANNOTATE:
                 self.entries[name].notes.update(body["notes"])
             case Kind.CURRENT:

@@ -64,8 +64,8 @@ class Workspace:
         if use:
             self.use(name)
 
-    def append(self, name: str, x: Array, y: Array) -> None:
-        self._record(Kind.APPEND, {"name": name, "x": x, "y": y})
+    def append(self, name: str, x: Array, y: Array, sd: Array | None = None) -> None:
+        self._record(Kind.APPEND, {"name": name, "x": x, "y": y} | ({} if sd is None else {"sd": sd}))
 
     def annotate(self, name: str, **notes: Any) -> None:
         self._record(Kind.ANNOTATE, {"name": name, "notes": notes})

@@ -1,13 +1,15 @@
 """One dataset less another."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
-from instrument.data import Array, Dataset, Run, Spectrum, units
+from instrument.data import Array, Dataset, Run, Spectrum, Trace, units
 from instrument.errors import LabError
 from instrument.reduction import axes
+from instrument.reduction.uncertainty import Errors, interpolation
 
 D = TypeVar("D", bound=Dataset)
 
@@ -17,7 +19,7 @@ def subtract(dataset: D, blank: Dataset) -> D:
 
     The blank is of the same kind, or is a spectrum to take from each scan of a run. It is interpolated linearly,
     and its end values hold for one more step. The result is NaN beyond that, and wherever a point of either is
-    missing or saturated. Sds add in quadrature; if only one of the two has sds, the result has those.
+    missing or saturated. Sds add in quadrature, less what the two share; if only one of the two has sds, the result has those.
     Raises LabError if the kinds or the units do not go together, or the axes do not overlap.
     """
     from_each_scan = isinstance(dataset, Run) and isinstance(blank, Spectrum)
@@ -48,7 +50,25 @@ def subtract(dataset: D, blank: Dataset) -> D:
     difference.flags.writeable = False  # which spares the dataset a copy
     less = f"less {blank.origin or 'a blank'}"
     origin = f"{dataset.origin}, {less}" if dataset.origin else less
-    return replace(dataset, y=difference, sd=sd, ceiling=None, origin=origin)
+    noise: Mapping[str, Array] = {}
+    if dataset.noise or blank.noise:
+        errors = _carried(dataset) + _carried(blank).through(interpolation(*_last_axes(pairs))).times(-scale)
+        noise = errors.packed() if errors.sized or not isinstance(dataset, Run) else {}
+        if isinstance(dataset, Spectrum | Trace):
+            sd = np.where(np.isnan(difference), np.nan, errors.sd) if errors.sized else None
+        elif from_each_scan:
+            sd = dataset.sd if dataset.sd is not None else sd
+    return replace(dataset, y=difference, sd=sd, ceiling=None, origin=origin, noise=noise)
+
+
+def _carried(dataset: Dataset) -> Errors:
+    assert isinstance(dataset, Run | Spectrum | Trace)
+    return Errors.shared_by_scans(dataset) if isinstance(dataset, Run) else Errors.of(dataset)
+
+
+def _last_axes(pairs: list[tuple[Array, str, Array, str]]) -> tuple[Array, Array]:
+    axis, axis_unit, target, unit = pairs[-1]
+    return axis * _factor(axis_unit, unit, "axis"), target
 
 
 def _factor(source: str, target: str, what: str) -> float:

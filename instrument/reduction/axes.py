@@ -78,6 +78,12 @@ class Weights:
     def points(self) -> slice:
         return slice(self.first, self.first + self.values.size)
 
+    def row(self, size: int) -> Array:
+        """As a matrix of shape (1, size)."""
+        row = np.zeros((1, size))
+        row[0, self.points] = self.values
+        return row
+
     def times(self, scale: float) -> "Weights":
         return Weights(self.first, self.values * scale)
 

@@ -1,7 +1,7 @@
 """Parts of a dataset: a trace or spectrum of a run, a range, a single value.
 
 Each function reads only the rows or columns that it needs. A result that would draw on a missing or saturated
-point is NaN. Sds are carried as those of independent points.
+point is NaN.
 """
 
 from dataclasses import replace
@@ -13,6 +13,7 @@ from instrument.data import Array, Curve, Dataset, Run, Spectrum, Trace
 from instrument.errors import LabError
 from instrument.reduction import axes
 from instrument.reduction.axes import Weights, amount, extent
+from instrument.reduction.uncertainty import Errors, sparse
 
 D = TypeVar("D", bound=Dataset)
 
@@ -45,7 +46,11 @@ def trace(run: Run, nm: float, width: float = 0.0) -> Trace:
     else:
         weights, words = axes.weights_at(run.wavelengths, nm), f"trace at {amount(nm, 'nm')}"
     y, sd = _weighted(run.y, run.sd, run.ceiling, weights)
-    return Trace(run.x, y, sd=sd, x_unit=run.x_unit, y_unit=run.y_unit, origin=_origin(run, words), details=details)
+    made = Trace(run.x, y, sd=sd, x_unit=run.x_unit, y_unit=run.y_unit, origin=_origin(run, words), details=details)
+    if not run.noise or sd is None:
+        return made
+    shared = Errors.shared_by_scans(run).through(weights.row(run.wavelengths.size))
+    return (Errors.of(made) + shared.through(np.ones((y.size, 1)))).given_to(made)
 
 
 def spectrum(run: Run, time: float) -> Spectrum:
@@ -56,7 +61,8 @@ def spectrum(run: Run, time: float) -> Spectrum:
     time = axes.within(run.x, time, run.x_unit)
     y, sd = _over_scans(run, axes.weights_at(run.x, time))
     origin = _origin(run, f"spectrum at {amount(time, run.x_unit)}")
-    return Spectrum(run.wavelengths, y, sd=sd, y_unit=run.y_unit, origin=origin, details={**run.details, "time": time})
+    made = Spectrum(run.wavelengths, y, sd=sd, y_unit=run.y_unit, origin=origin, details={**run.details, "time": time})
+    return (Errors.of(made) + Errors.shared_by_scans(run)).given_to(made) if run.noise and sd is not None else made
 
 
 def window_spectrum(run: Run, start: float, end: float) -> Spectrum:
@@ -92,7 +98,12 @@ def crop(dataset: D, a: float, b: float) -> D:
         raise LabError(f"No point lies in {extent(low, high, unit)}. Give a wider range.")
     sd = None if dataset.sd is None else dataset.sd[kept]
     origin = _origin(dataset, f"cropped to {extent(low, high, unit)}")
-    return replace(dataset, x=x[kept], y=dataset.y[kept], sd=sd, origin=origin)
+    noise = dataset.noise
+    if noise and isinstance(dataset, Spectrum | Trace):
+        points = np.arange(kept.start, kept.stop)
+        chosen = sparse((np.ones(points.size), (points - kept.start, points)), shape=(points.size, x.size))
+        noise = Errors.of(dataset).through(chosen).packed()
+    return replace(dataset, x=x[kept], y=dataset.y[kept], sd=sd, origin=origin, noise=noise)
 
 
 def value(curve: Curve, x: float) -> Measurement:
@@ -102,7 +113,10 @@ def value(curve: Curve, x: float) -> Measurement:
     """
     x = axes.within(curve.x, x, curve.x_unit)
     sds = None if curve.sd is None else curve.sd[np.newaxis]
-    y, sd = _weighted(curve.y[np.newaxis], sds, curve.ceiling, axes.weights_at(curve.x, x))
+    weights = axes.weights_at(curve.x, x)
+    y, sd = _weighted(curve.y[np.newaxis], sds, curve.ceiling, weights)
+    if curve.noise and sd is not None and np.isfinite(sd[0]):
+        sd = Errors.of(curve).through(weights.row(curve.x.size)).sd
     return Measurement(x, float(y[0]), float(sd[0]) if sd is not None and np.isfinite(sd[0]) else None)
 
 
