@@ -158,13 +158,14 @@ class _Plus(Argument):
 
 
 class Portions(Phrase):
-    """`NAME [AMOUNT UNIT] + ...`, as a list of `Portion`."""
+    """`NAME [AMOUNT UNIT] [pH X] + ...`, as a list of `Portion`."""
 
     def __init__(self, key: str = "portions") -> None:
         super().__init__(_Substance("name", "a compound or mixture; `samples` lists them", shown="SAMPLE"))
         self.key = key
-        self.usage = "SAMPLE [AMOUNT UNIT] [+ ...]"
+        self.usage = "SAMPLE [AMOUNT UNIT] [pH X] [+ ...]"
         self._amount = Maybe(Number("amount", "how much, and its unit", low=0), AmountUnit())
+        self._ph = Maybe(Keyword("ph"), Number("ph", "the pH of the whole sample", shown="X", low=0, high=14))
         self._plus = _Plus("", "and another", shown="+")
 
     def read(self, scanner: Scanner, values: dict[str, Any]) -> None:
@@ -173,6 +174,7 @@ class Portions(Phrase):
             one: dict[str, Any] = {}
             super().read(scanner, one)
             self._amount.read(scanner, one)
+            self._ph.read(scanner, one)
             portions.append(Portion(**one))
             if not self._plus.starts(scanner):
                 scanner.expected.append(self._plus)

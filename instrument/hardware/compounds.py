@@ -17,6 +17,14 @@ class Band(NamedTuple):
     width: float  # nm, in full at half height
 
 
+class Base(NamedTuple):
+    """The form that a compound takes on losing one more proton."""
+
+    pk: float
+    form: "Compound"
+    spread: float = 1.0  # the pH units over which its ratio to its acid grows tenfold
+
+
 @dataclass(frozen=True, eq=False)
 class Compound:
     name: str
@@ -27,6 +35,7 @@ class Compound:
     k: float = 2.0  # retention factor
     efficiency: float = 1.0  # the share of the column's plates that it meets
     tailing: float = 0.3  # the tail's time constant over the Gaussian's sd
+    bases: tuple[Base, ...] = ()  # if there are any, `bands` are those of the acid
 
     def absorptivity(self, wavelengths: Array, slit: float = 0.0) -> Array:
         """The spectrum as seen through a Gaussian slit, which widens each band and keeps its area."""
@@ -35,6 +44,14 @@ class Compound:
             seen = np.hypot(width, slit)
             total += height * width / seen * np.exp(-_FOUR_LN_2 * ((wavelengths - centre) / seen) ** 2)
         return total
+
+    def shares(self, ph: float) -> dict["Compound", float]:
+        """The share of each form at a pH."""
+        weights, weight = {self: 1.0}, 1.0
+        for base in self.bases:
+            weight *= 10 ** ((ph - base.pk) / base.spread)
+            weights[base.form] = weight
+        return {form: weight / sum(weights.values()) for form, weight in weights.items()}
 
 
 Solution = Mapping[Compound, float]  # mol/l

@@ -17,15 +17,25 @@ _MOLES = {"mol": 1.0, "mmol": 1e-3, "umol": 1e-6, "nmol": 1e-9, "pmol": 1e-12}
 AMOUNT_UNITS = (*_MOLAR, *_GRAMS_A_LITRE, *_MOLES)
 _SPELLED = {units.folded(unit): unit for unit in AMOUNT_UNITS}
 _MOST_MOLAR = 60.0  # water itself is 55
+_NEUTRAL = 7.0
 
 
 class Portion(NamedTuple):
     name: str
     amount: float | None = None
     unit: str = ""
+    ph: float | None = None  # of the whole sample
 
     def __str__(self) -> str:
-        return self.name if self.amount is None else f"{self.name} {self.amount:.12g} {self.unit}"
+        amount = "" if self.amount is None else f" {self.amount:.12g} {self.unit}"
+        return self.name + amount + ("" if self.ph is None else f" pH {self.ph:.12g}")
+
+
+def _acidity(portions: Sequence[Portion]) -> float:
+    given = sorted({portion.ph for portion in portions if portion.ph is not None})
+    if len(given) > 1:
+        raise LabError(f"A solution has one pH, but this has both {given[0]:g} and {given[1]:g}. Give it once.")
+    return given[0] if given else _NEUTRAL
 
 
 def _molarity(compound: Compound, portion: Portion, litres: float | None) -> float:
@@ -56,7 +66,8 @@ class Stockroom:
 
     def sample(self, portions: Sequence[Portion], litres: float | None = None) -> Sample:
         """Each portion is at its stated strength in the whole. `litres` lets amounts be given in moles."""
-        parts = [self._part(portion, litres) for portion in portions]
+        ph = _acidity(portions)
+        parts = [self._part(portion, litres, ph) for portion in portions]
 
         def at(age: float) -> Solution:
             total: dict[Compound, float] = defaultdict(float)
@@ -68,13 +79,14 @@ class Stockroom:
         name = portions[0].name if len(portions) == 1 else "mixture"
         return Sample(name, " + ".join(map(str, portions)), at)
 
-    def _part(self, portion: Portion, litres: float | None) -> Callable[[float], Solution]:
+    def _part(self, portion: Portion, litres: float | None, ph: float) -> Callable[[float], Solution]:
         item = self.items[portion.name]
         if portion.amount is not None and portion.amount < 0:
             raise LabError(f"An amount of {portion.name} cannot be negative.")
         if isinstance(item, Recipe):
             return item.made(portion.amount, portion.unit)
-        solution = {item: _molarity(item, portion, litres)}
-        if solution[item] > _MOST_MOLAR:
-            raise LabError(f"{portion} would be {solution[item]:.3g} M, more than any solution holds. Check the unit.")
+        molar = _molarity(item, portion, litres)
+        if molar > _MOST_MOLAR:
+            raise LabError(f"{portion} would be {molar:.3g} M, more than any solution holds. Check the unit.")
+        solution = {form: molar * share for form, share in item.shares(ph).items()}
         return lambda _: solution

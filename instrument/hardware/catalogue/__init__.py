@@ -1,6 +1,6 @@
 """The built-in compounds and mixtures. Their spectra are models: bands at published maxima."""
 
-from instrument.hardware.catalogue import dyes, nitrobenzene
+from instrument.hardware.catalogue import acids, dyes, enzyme, metals, nitrobenzene, steroids, tablet
 from instrument.hardware.catalogue.recipes import Recipe, mixture
 from instrument.hardware.compounds import Compound
 
@@ -9,4 +9,9 @@ CATALOGUE: tuple[Compound | Recipe, ...] = (
     mixture("water", "the blank", {}),
     *dyes.ITEMS,
     *nitrobenzene.ITEMS,
+    *steroids.ITEMS,
+    *tablet.ITEMS,
+    *metals.ITEMS,
+    *acids.ITEMS,
+    *enzyme.ITEMS,
 )

@@ -1,11 +1,11 @@
 """Samples that are more than one compound."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from instrument.data import units
 from instrument.errors import LabError
-from instrument.hardware.compounds import Solution
+from instrument.hardware.compounds import Compound, Solution
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,10 @@ class Recipe:
         if size > self.most:
             raise LabError(f"{self.name} takes 0 to {self.most:g} {self.unit}, as in {example}.")
         return lambda age: self.solution(size, age)
+
+
+def by_weight(ppm: Mapping[Compound, float]) -> Solution:
+    return {compound: 1e-3 * amount / compound.mass for compound, amount in ppm.items() if compound.mass}
 
 
 def mixture(name: str, about: str, full: Solution | Callable[[float], Solution]) -> Recipe:
