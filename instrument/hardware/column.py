@@ -50,10 +50,11 @@ class SimulatedChromatograph:
         if sample is not self._standing:
             self._standing, self._filled_at = sample, self._clock.now
 
-    def in_cell(self) -> Solution:
+    def in_cell(self, ago: float = 0.0) -> Solution:
+        """What the cell holds, or held some seconds `ago`."""
         if self._standing is not None:
-            return self._standing.at(self._clock.now - self._filled_at)
-        volume = self._volume()
+            return self._standing.at(max(self._clock.now - ago - self._filled_at, 0.0))
+        volume = self._volume() - self._flow * ago / 60
         return {
             compound: amount * _tailed_gaussian(volume - centre, sd, compound.tailing * sd)
             for compound, (amount, centre, sd) in self._bands.items()

@@ -85,3 +85,38 @@ class Chromatograph(Protocol):
 
     def fill_cell(self, sample: Sample | None) -> None:
         """Stand a sample in the cell, or with None connect the cell to the column."""
+
+
+@dataclass(frozen=True)
+class DoubleBeam:
+    """A spectrophotometer's optics and timing: lengths in nm, times in seconds, and the rest as fractions."""
+
+    light: float  # electrons a second at the brightest diode
+    slit: float
+    misalignment: float
+    stray: float
+    flicker: float
+    imbalance: float
+    drift: float  # AU a second
+    dead: float  # the wavelength of a dead diode, or 0
+    frame: float
+    move: float
+
+
+class Spectrograph(Protocol):
+    """Diodes behind a beam director. They add up their own frames, so a long reading is no larger than a short one."""
+
+    def configure(self, optics: DoubleBeam, readout: Readout) -> None: ...
+
+    def set_gains(self, gains: Array) -> None: ...
+
+    def read_dark(self, frames: int) -> Array:
+        """The sum of the latest dark frames, and the sum of their squares: shape (2, diodes)."""
+
+    def read_beams(self, position: int, cycles: int, with_solvent: bool) -> Array:
+        """The last `cycles` seconds, each with two frames of the reference and two of a position.
+
+        The shape is (2, 2, diodes + 1). For the reference and then the position, it has the sum of the frames,
+        and the sum of the squared differences within each second's pair. The last column is the same for the
+        total of all diodes. A sum is NaN if a frame saturated. `with_solvent` swaps solvent in for the while.
+        """

@@ -33,7 +33,7 @@ class Average:
         return cls(mean, np.convolve(padded, np.full(_NEIGHBOURS, 1 / _NEIGHBOURS), mode="valid"), len(scans))
 
 
-def _variance_of_mean(variance: Array, count: int) -> Array:
+def variance_of_mean(variance: Array, count: int) -> Array:
     # Without noise to dither it, every scan rounds the same way and averaging gains nothing.
     return np.asarray(np.where(variance > 2 * _ROUNDING_VARIANCE, variance / count, _ROUNDING_VARIANCE))
 
@@ -62,8 +62,8 @@ class Correction:
         dark, solvent = self.dark, self.solvent
         sample = dark.variance + np.maximum(solvent.variance - dark.variance, 0) * passed
         variance = (
-            _variance_of_mean(sample, scans)
-            + _variance_of_mean(solvent.variance, solvent.count) * passed**2
-            + _variance_of_mean(dark.variance, dark.count) * (1 - passed) ** 2
+            variance_of_mean(sample, scans)
+            + variance_of_mean(solvent.variance, solvent.count) * passed**2
+            + variance_of_mean(dark.variance, dark.count) * (1 - passed) ** 2
         )
         return np.asarray(np.sqrt(variance) / self.span)

@@ -1,0 +1,1 @@
+"""The HP 8450A spectrophotometer."""

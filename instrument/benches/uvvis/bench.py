@@ -1,0 +1,201 @@
+"""The uvvis bench's devices and state, and what it shows of them."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from instrument.benches.lamp_status import lamp_gauges
+from instrument.benches.uvvis import settings
+from instrument.benches.uvvis.photometer import Balance, Photometer, errors_of
+from instrument.benches.uvvis.selftest import Check
+from instrument.benches.uvvis.series import Series, spectra_in
+from instrument.data import Spectrum
+from instrument.errors import LabError
+from instrument.hardware.compounds import SOLVENT, Sample
+from instrument.hardware.devices import Chromatograph, Lamp, Spectrograph
+from instrument.hardware.uvvis_rig import POSITIONS, WAVELENGTHS, UvvisRig
+from instrument.lab.clock import Procedure
+from instrument.lab.lab import Bench, Gauge, Lab
+from instrument.lab.parameters import Value
+from instrument.lab.reply import Reply
+
+FLOW_CELL = POSITIONS
+_BLANKS = ("solvent", "water", "effluent")
+_EFFLUENT = Sample("effluent", "effluent", SOLVENT.at)
+_MOST_SPECTRA = 50_000
+
+
+class UvvisBench(Bench):
+    name = "uvvis"
+    title = "the HP 8450A diode-array spectrophotometer"
+    first_lines = "`measure balance`, `cell cortisone 8 ppm`, `measure`"
+    declared = settings.DECLARED
+
+    def __init__(self, lab: Lab) -> None:
+        super().__init__(lab)
+        rig = cache(lambda: UvvisRig(lab.clock, lab.stream))
+        positions = range(1, POSITIONS + 1)
+        self._lamp: Lamp = lab.outside.connect("uvvis.lamp", lambda: rig().lamp)
+        self._spectrograph: Spectrograph = lab.outside.connect("uvvis.array", lambda: rig().spectrograph)
+        self._cells: dict[int, Chromatograph] = {
+            position: lab.outside.connect(f"uvvis.cell{position}", partial(lambda at: rig().cell(at), position))
+            for position in positions
+        }
+        self._held = dict.fromkeys(positions, SOLVENT)
+        self._photometer = Photometer(lab, self.parameters, self._spectrograph, self._lamp)
+        self._series: Series | None = None  # the one that is going, or else the last
+        self._configure()
+        # It was switched on before the user came to it.
+        self._photometer.power_on()
+
+    @property
+    def position(self) -> int:
+        return int(self.parameters["position"])
+
+    @property
+    def running(self) -> bool:
+        return bool(self.parameters.locked)
+
+    def _configure(self) -> None:
+        values = self.parameters
+        self._lamp.switch(values["lamp"], values["wander"] / 100)
+        self._spectrograph.configure(settings.optics(values), settings.readout(values))
+        for cell in self._cells.values():
+            cell.configure(settings.plumbing(values))
+
+    def check(self, name: str, value: Value) -> None:
+        if name == "dead" and isinstance(value, float) and 0 < value < WAVELENGTHS[0]:
+            raise LabError(f"The diodes cover 200 to 800 nm, not {value:g}. 0 means that none is dead.")
+
+    def changed(self, name: str) -> None:
+        self._configure()
+        if name in settings.GAINS_DEPEND_ON:
+            self._photometer.gains_hold = False
+        if name in settings.BALANCE_DEPENDS_ON and self._photometer.balances:
+            self._photometer.balances.clear()
+            self.lab.say("That undoes the balance.")
+        if name == "monitor" and self._series and self.running:
+            self.lab.data.annotate(self._series.name, monitor=list(self.parameters["monitor"]))
+
+    def fill(self, sample: Sample, position: int | None = None) -> None:
+        """Put a sample in a cell, and turn to that cell."""
+        self.lab.check_idle("change a cell")
+        self._turn_to(position or self.position)
+        self._held[self.position] = sample
+        self._cells[self.position].fill_cell(sample)
+
+    def _turn_to(self, position: int) -> None:
+        if position != self.position:
+            self.parameters.set("position", float(position))
+
+    def _seconds(self, seconds: float | None) -> int:
+        if seconds is not None and not (1 <= seconds <= settings.LONGEST and float(seconds).is_integer()):
+            raise LabError(f"A measurement takes a whole number of seconds, 1 to {settings.LONGEST}, not {seconds:g}.")
+        return int(seconds or self.parameters["time"])
+
+    def _take_balance(self, seconds: float | None, *, with_solvent: bool) -> Procedure[Balance]:
+        photometer = self._photometer
+        wanted = self._seconds(seconds or max(self.parameters["time"], self.parameters["balancing"]))
+        yield from photometer.be_ready()
+        taken = yield from photometer.expose(wanted, whole=with_solvent)
+        reading = photometer.unbalanced(self.position, taken, with_solvent=with_solvent)
+        photometer.balances[self.position] = Balance(
+            reading, SOLVENT.label if with_solvent else self._held[self.position].label
+        )
+        return photometer.balances[self.position]
+
+    def balance(self, seconds: float | None = None) -> Procedure[Reply]:
+        """Make what is in the cell read zero from now on."""
+        self.lab.check_idle("balance")
+        self._seconds(seconds)
+        balance = yield from self._take_balance(seconds, with_solvent=False)
+        for text in self._photometer.doubts(balance.reading).values():
+            self.lab.warn(text)
+        if self._held[self.position].name not in _BLANKS:
+            self.lab.warn(
+                f"The cell held {balance.on}, which now reads zero. To undo that, `cell solvent` and `balance`."
+            )
+        row = {"position": self.position, "sample": balance.on, "time": balance.reading.seconds}
+        return Reply(f"Balanced cell {self.position} on {balance.on}, in {balance.reading.seconds} s.", [row])
+
+    def _be_balanced(self) -> Procedure[None]:
+        yield from self._photometer.be_ready()
+        if self.position not in self._photometer.balances:
+            yield from self._take_balance(None, with_solvent=True)
+            self.lab.say(f"Cell {self.position} had no balance, so it was balanced on solvent first.")
+
+    def _details(self, sample: Sample, seconds: int) -> dict[str, str | float]:
+        facts = {"sample": sample.label, "position": self.position, "seconds": seconds, "path": self.parameters["path"]}
+        return {**facts, "balance": self._photometer.balances[self.position].on}
+
+    def measure(self, seconds: float | None = None) -> Procedure[Spectrum]:
+        """The absorbance of what is in the cell. It is not shelved: `details["name"]` suggests a name for it."""
+        self.lab.check_idle("measure")
+        wanted = self._seconds(seconds)
+        yield from self._be_balanced()
+        taken = yield from self._photometer.expose(wanted)
+        reading, sample = self._photometer.balanced(self.position, taken), self._held[self.position]
+        for text in self._photometer.doubts(reading).values():
+            self.lab.warn(text)
+        details = {**self._details(sample, taken), "name": sample.name}
+        spectrum = Spectrum(WAVELENGTHS, reading.y, y_unit="AU", origin="uvvis bench", details=details)
+        return errors_of(reading.own + reading.of_balance).given_to(spectrum)
+
+    def selftest(self) -> Procedure[list[Check]]:
+        self.lab.check_idle("run the self-test")
+        yield from self._photometer.test_on_demand()
+        return self._photometer.checks
+
+    def _check_pace(self, what: str, interval: float, minutes: float) -> None:
+        self.lab.check_idle(what)
+        if (seconds := self.parameters["time"]) > interval:
+            raise LabError(
+                f"A spectrum takes {seconds:g} s, more than the interval of {interval:g} s. Lower time, or raise that."
+            )
+        if (count := spectra_in(interval, minutes)) > _MOST_SPECTRA:
+            raise LabError(f"That is {count:,} spectra, and a series holds {_MOST_SPECTRA:,}. Raise the interval.")
+
+    def _begin(self, sample: Sample, interval: float, minutes: float) -> str:
+        details = self._details(sample, int(self.parameters["time"]))
+        self._series = Series(self.lab, self.parameters, self._photometer, sample.name, details)
+        self.lab.start("series", self._series.going(interval, minutes))
+        return f"a spectrum every {interval:g} s for {minutes:g} min. `speed 60` hurries it; `stop` ends it."
+
+    def series(self, interval: float | None = None, minutes: float | None = None) -> Procedure[Reply]:
+        pace = interval or self.parameters["interval"], minutes or self.parameters["runtime"]
+        self._check_pace("start a series", *pace)
+        yield from self._be_balanced()
+        sample = self._held[self.position]
+        return Reply(f"Following {sample.label}; {self._begin(sample, *pace)}")
+
+    def inject(self, sample: Sample) -> Procedure[Reply]:
+        pace = self.parameters["interval"], self.parameters["runtime"]
+        self._check_pace("inject", *pace)
+        yield from self._photometer.be_ready()
+        self._turn_to(FLOW_CELL)
+        yield from self._be_balanced()
+        self._held[FLOW_CELL] = _EFFLUENT
+        self._cells[FLOW_CELL].fill_cell(None)
+        self._cells[FLOW_CELL].inject(sample)
+        return Reply(f"Injected {sample.label}; {self._begin(sample, *pace)}")
+
+    def recording(self) -> set[str]:
+        return {self._series.name} if self._series and self.running else set()
+
+    def gauges(self) -> dict[str, Gauge]:
+        photometer, now = self._photometer, self.lab.clock.now
+        beam = Gauge("at rest")
+        if self._series and self.running:
+            beam = Gauge(f"scan {self._series.scans}")
+        elif photometer.busy:
+            began, seconds = photometer.busy
+            beam = Gauge(f"{np.ceil(began + seconds - now):.0f} s", round((now - began) / seconds, 1))
+        balance = photometer.balances.get(self.position)
+        faults = sum(not check.ok for check in photometer.checks)
+        return {
+            "beam": beam,
+            f"cell {self.position}": Gauge(self._held[self.position].name),
+            "balance": Gauge(f"{(now - balance.reading.middle) // 60:.0f} min old" if balance else "none"),
+            **lamp_gauges(self._lamp, stable_below=0.1),
+            "self-test": Gauge(f"{faults} failed" if faults else "passed" if photometer.gains_hold else "due"),
+        }

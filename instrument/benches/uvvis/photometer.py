@@ -1,0 +1,197 @@
+"""Working the spectrophotometer: its gains, its running dark, its balances, and readings with their errors."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from instrument.benches.uvvis import selftest
+from instrument.data import Array
+from instrument.errors import LabError
+from instrument.hardware.devices import Lamp, Spectrograph
+from instrument.hardware.uvvis_rig import WAVELENGTHS
+from instrument.lab.clock import Procedure, Stopped
+from instrument.lab.lab import Lab
+from instrument.lab.parameters import Parameters
+from instrument.reduction.double_beam import AU_PER_FRACTION, Beams, Dark, Mask, without_stray
+from instrument.reduction.uncertainty import Errors
+
+POWER_ON = 60  # seconds, most of them to learn the lamps' flicker
+_SELFTEST = 10
+_HEADROOM = 0.8
+_GAIN_STEPS = 4  # to a doubling
+_WARM_ENOUGH = 0.75
+_HIGHEST_TRUSTED = 2.0  # AU
+
+
+def _single(values: Array) -> Array:
+    """Single precision is far finer than the noise, and halves the journal."""
+    return values.astype(np.float32).astype(np.float64)
+
+
+@dataclass(frozen=True)
+class Term:
+    """One cause of error: a draw for each diode, or with `together` one for all. `identity` tells it from others."""
+
+    sizes: Array
+    identity: Array
+    together: bool = False
+
+    def times(self, factor: Array) -> "Term":
+        return Term(_single(self.sizes * factor), self.identity, self.together)
+
+
+def errors_of(terms: list[Term]) -> Errors:
+    each = ((Errors.common if term.together else Errors.independent)(term.sizes, term.identity) for term in terms)
+    return sum(each, Errors(WAVELENGTHS.size, {}))
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Absorbance at the clock's time `middle`. `own` are its errors, beside those `of_balance`."""
+
+    y: Array
+    own: list[Term]
+    of_balance: list[Term]
+    middle: float
+    seconds: int
+    saturated: Mask
+
+
+@dataclass(frozen=True)
+class Balance:
+    reading: Reading
+    on: str  # what the cell held
+
+
+def _where(chosen: Mask) -> str:
+    found = WAVELENGTHS[chosen]
+    return (
+        f"at {found[0]:g} nm"
+        if found.size == 1
+        else f"at {found.size} diodes between {found[0]:g} and {found[-1]:g} nm"
+    )
+
+
+class Photometer:
+    def __init__(self, lab: Lab, values: Parameters, spectrograph: Spectrograph, lamp: Lamp) -> None:
+        self._lab, self._values, self._spectrograph, self._lamp = lab, values, spectrograph, lamp
+        self.balances: dict[int, Balance] = {}
+        self.checks: list[selftest.Check] = []
+        self.gains_hold = False
+        self.busy: tuple[float, float] | None = None  # when the exposure began, and its length
+        self._dark: Dark | None = None
+        self._dark_at = 0.0
+        self._seconds_since_dark = 0
+        self._flicker = (0.0, 0)  # a sum of variances, and its degrees of freedom
+
+    @property
+    def _top(self) -> float:
+        return float(2 ** self._values["bits"] - 1)
+
+    def power_on(self) -> None:
+        """Give each diode the highest gain that keeps it in range, and test. It reads the last `POWER_ON` seconds."""
+        self._spectrograph.set_gains(np.ones(WAVELENGTHS.size))
+        counts = np.nan_to_num(self._spectrograph.read_beams(1, 1, True)[0, 0, :-1] / 2, nan=self._top)
+        room = np.clip(_HEADROOM * self._top / np.maximum(counts, 1), 1, self._values["gain"])
+        self._gains = 2 ** (np.floor(_GAIN_STEPS * np.log2(room)) / _GAIN_STEPS)
+        self._spectrograph.set_gains(self._gains)
+        self._dark, self._flicker, self.gains_hold = None, (0.0, 0), True
+        self._serial = self._test(POWER_ON - 1).signal[0]
+
+    def test_on_demand(self) -> Procedure[None]:
+        """With gains that still hold, the balances outlive it."""
+        yield from self.expose(_SELFTEST if self.gains_hold else POWER_ON, whole=True)
+        if self.gains_hold:
+            self._test(_SELFTEST)
+        else:
+            self.power_on()
+
+    def _test(self, seconds: int) -> Beams:
+        beams, _ = self._beams(1, seconds, with_solvent=True)
+        self.checks = selftest.checks(beams, self._gains, self._top)
+        for check in self.checks:
+            if not check.ok:
+                reading = f"{check.value:.3g} {check.unit}".strip()
+                self._lab.warn(f"Self-test: {check.name} reads {reading}, and should be {check.limit}. {check.mend}")
+        return beams
+
+    def be_ready(self) -> Procedure[None]:
+        if self._values["lamp"] == "off":
+            raise LabError("The lamps are off. Light them with `set lamp both`, and let them warm up.")
+        if not self.gains_hold:
+            yield from self.expose(POWER_ON, whole=True)
+            self.power_on()
+            self._lab.say("The hardware has changed, so the gains were set again first.")
+
+    def expose(self, seconds: int, *, whole: bool = False) -> Procedure[int]:
+        """Let the frames add up, and give for how many seconds they did. Unless it must be `whole`, `stop` cuts it."""
+        began = self._lab.clock.now
+        self.busy = began, seconds
+        try:
+            yield seconds
+        except Stopped:
+            seconds = int(self._lab.clock.now - began)
+            if whole or not seconds:
+                raise
+            self._lab.warn(f"Stopped after {seconds} s, which are kept.")
+        finally:
+            self.busy = None
+        return seconds
+
+    def _running_dark(self, seconds: int) -> Dark:
+        """A measuring second gives one dark frame, and a rest many. A full set replaces the last."""
+        now, wanted = self._lab.clock.now, int(self._values["darks"])
+        self._seconds_since_dark += seconds
+        rested = now - self._dark_at - self._seconds_since_dark
+        if self._dark is None or self._seconds_since_dark + rested * 1e3 / self._values["frame"] >= wanted:
+            frames = wanted * max(seconds // wanted, 1)
+            self._dark = Dark.of(self._spectrograph.read_dark(frames), frames, self._gains)
+            self._dark_at, self._seconds_since_dark = now, 0
+        return self._dark
+
+    def _beams(self, position: int, seconds: int, *, with_solvent: bool) -> tuple[Beams, float]:
+        """The last `seconds` of frames, and the flicker's variance as pooled over all that warm lamps have given."""
+        dark = self._running_dark(seconds)
+        beams = Beams.of(self._spectrograph.read_beams(position, seconds, with_solvent), seconds, dark, self._gains)
+        pooled = self._flicker[0] + beams.flicker * seconds, self._flicker[1] + seconds
+        self._warmth = self._lamp.read_warmth()
+        if self._warmth >= _WARM_ENOUGH:
+            self._flicker = pooled
+        return beams, max(pooled[0] / pooled[1], 0.0)
+
+    def unbalanced(self, position: int, seconds: int, *, with_solvent: bool = False) -> Reading:
+        """What the last `seconds` of frames give."""
+        beams, flicker = self._beams(position, seconds, with_solvent=with_solvent)
+        y, sd, of_dark = beams.ratio()
+        # Two frames a second of each of two beams.
+        flickered = np.full(y.size, AU_PER_FRACTION * math.sqrt(flicker / seconds))
+        middle = self._lab.clock.now - seconds / 2
+        identity = np.append(np.nan_to_num(beams.signal), middle)
+        own = [Term(sd, identity), Term(flickered, identity, together=True), Term(of_dark, beams.dark.mean)]
+        return Reading(y, own, [], middle, seconds, beams.saturated)
+
+    def balanced(self, position: int, seconds: int) -> Reading:
+        reading, balance = self.unbalanced(position, seconds), self.balances[position].reading
+        y, growth = without_stray(reading.y - balance.y, self._values["correction"] / 100)
+        # No frame shows the drift, so it is taken from the instrument's specification.
+        creep = np.full(y.size, self._values["drift"] / 3.6e6 * (reading.middle - balance.middle))
+        drift = Term(creep, np.append(np.nan_to_num(self._serial), position), together=True)
+        own = [term.times(growth) for term in (*reading.own, drift)]
+        of_balance = [term.times(-growth) for term in balance.own]
+        saturated = reading.saturated | balance.saturated
+        return Reading(_single(y), own, of_balance, reading.middle, seconds, saturated)
+
+    def doubts(self, reading: Reading) -> dict[str, str]:
+        """What the user should be warned of in the latest reading, by its cause."""
+        found = {}
+        if reading.saturated.any():
+            found["full"] = f"No value {_where(reading.saturated)}: saturated. Lower light, or shorten frame."
+        if (unlit := np.isnan(reading.y) & ~reading.saturated).any():
+            found["unlit"] = f"No value {_where(unlit)}: too little light. Dilute the sample, or run `selftest`."
+        if (strong := reading.y > _HIGHEST_TRUSTED).any() and not self._values["correction"]:
+            text = f"Over {_HIGHEST_TRUSTED:g} AU {_where(strong)}, where stray light makes it read low"
+            found["strong"] = f"{text} by more than its sd. Dilute it, or shorten the path."
+        if self._warmth < _WARM_ENOUGH:
+            found["cold"] = f"The lamps are {self._warmth:.0%} warm, and less steady. `wait 5 min` for the best."
+        return found

@@ -1,0 +1,72 @@
+"""A timed series: a spectrum at each tick of the clock, for kinetics, dissolution and the flow cell."""
+
+import numpy as np
+
+from instrument.benches.uvvis.photometer import Photometer, errors_of
+from instrument.data import Run
+from instrument.hardware.uvvis_rig import WAVELENGTHS
+from instrument.lab.clock import Procedure
+from instrument.lab.lab import Lab
+from instrument.lab.parameters import Parameters
+from instrument.lab.reply import counted
+from instrument.lab.view import CHROMATOGRAM
+
+
+def spectra_in(interval: float, minutes: float) -> int:
+    return int(minutes * 60 / interval + 1e-6) + 1
+
+
+class Series:
+    """Its time counts from its start, and each spectrum stands at the middle of its frames."""
+
+    def __init__(
+        self, lab: Lab, values: Parameters, photometer: Photometer, wish: str, details: dict[str, str | float]
+    ) -> None:
+        self._lab, self._values, self._photometer = lab, values, photometer
+        self._position = int(values["position"])
+        self._began = lab.clock.now
+        self._warned: set[str] = set()
+        self.scans = 0
+
+        # The balance's error is the same in every spectrum, so the run holds it apart from their sds.
+        shared = [term.times(np.array(-1.0)) for term in photometer.balances[self._position].reading.own]
+        empty = np.empty((0, WAVELENGTHS.size))
+        run = Run(
+            np.empty(0),
+            empty,
+            WAVELENGTHS,
+            sd=empty,
+            y_unit="AU",
+            origin=f"uvvis bench, {details['sample']}",
+            details=details,
+            noise=errors_of(shared).packed(),
+        )
+        self.name = lab.data.add(wish, run)
+        lab.data.annotate(self.name, monitor=list(values["monitor"]))
+        lab.data.view.panes[CHROMATOGRAM].cursor = None
+
+    def _scan(self, seconds: int) -> None:
+        reading = self._photometer.balanced(self._position, seconds)
+        sd = np.sqrt(sum(term.sizes**2 for term in reading.own)).astype(np.float32).astype(np.float64)
+        minutes = np.array([round(reading.middle - self._began, 6) / 60])
+        self._lab.data.append(self.name, minutes, reading.y[np.newaxis], sd[np.newaxis])
+        self.scans += 1
+        for cause, text in self._photometer.doubts(reading).items():
+            if cause not in self._warned:
+                self._warned.add(cause)
+                self._lab.warn(f"At {minutes[0]:.2f} min: {text}", bell=True)
+
+    def going(self, interval: float, minutes: float) -> Procedure[None]:
+        lab, seconds, ending = self._lab, int(self._values["time"]), "stopped"
+        self._values.lock("a series is going")
+        lab.data.annotate(self.name, ends=minutes + seconds / 60)
+        try:
+            for index in range(spectra_in(interval, minutes)):
+                if (rest := round(self._began + index * interval - lab.clock.now, 6)) > 0:
+                    yield rest
+                self._scan((yield from self._photometer.expose(seconds, whole=True)))
+            ending = "ended"
+        finally:
+            self._values.lock("")
+            lab.data.annotate(self.name, ends=None)
+            lab.say(f"The series {ending}: {self.name} has {counted(self.scans, 'scan')}. `trace NM` follows a band.")

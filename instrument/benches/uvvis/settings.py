@@ -1,0 +1,81 @@
+"""The uvvis bench's parameters, and what its devices are told."""
+
+from instrument.hardware.devices import DoubleBeam, Plumbing, Readout
+from instrument.hardware.uvvis_rig import POSITIONS
+from instrument.lab.parameters import InRun, Parameter, Parameters
+
+LONGEST = 3600
+MOST_MONITORED = 8
+_FIXED, _FREE = InRun.FIXED, InRun.FREE
+
+DECLARED = (
+    Parameter("time", 1.0, "How long a measurement takes.", unit="s", low=1, high=LONGEST, whole=True, in_run=_FIXED),
+    Parameter("position", 1.0, "The cell that is measured.", low=1, high=POSITIONS, whole=True, in_run=_FIXED),
+    Parameter("interval", 2.0, "Time between the spectra of a series.", unit="s", low=1, high=86_400, in_run=_FIXED),
+    Parameter("runtime", 10.0, "How long a series lasts.", unit="min", low=0.01, high=6000, in_run=_FIXED),
+    Parameter(
+        "monitor", (254.0,), "The wavelengths drawn.", unit="nm", low=200, high=800, most=MOST_MONITORED, in_run=_FREE
+    ),
+    Parameter("path", 10.0, "The cells' path length.", unit="mm", low=0.1, high=100),
+    Parameter("lamp", "both", "Which lamps are lit.", choices=("both", "deuterium", "tungsten", "off"), in_run=_FIXED),
+    Parameter("balancing", 10.0, "The least time that a balance takes.", unit="s", low=1, high=LONGEST, whole=True),
+    Parameter("stray", 0.05, "Stray light, against each diode's light through solvent.", unit="%", low=0, high=10),
+    Parameter("correction", 0.0, "The stray light that is taken out.", unit="%", low=0, high=10, in_run=_FIXED),
+    Parameter("volume", 20.0, "The volume injected.", unit="ul", low=0.1, high=10_000),
+    Parameter("flow", 1.0, "The pump's flow rate.", unit="ml/min", low=0.01, high=20),
+    Parameter("void", 1.0, "The volume of liquid in the column.", unit="ml", low=0.05, high=200),
+    Parameter("plates", 3000.0, "The column's theoretical plates.", low=10, high=100_000),
+    Parameter("drift", 0.5, "The fastest that the baseline creeps.", unit="mAU/h", low=0, high=100, in_run=_FIXED),
+    Parameter("imbalance", 0.03, "How far the beams' paths differ.", unit="AU", low=0, high=1, in_run=_FIXED),
+    Parameter("light", 34.0, "The brightest diode's photocurrent.", unit="Me/s", low=0.01, high=1e5, in_run=_FIXED),
+    Parameter("wander", 0.02, "The lamps' slow rms change.", unit="%", low=0, high=20),
+    Parameter("flicker", 0.005, "The lamps' rms change between frames.", unit="%", low=0, high=5, in_run=_FIXED),
+    Parameter("slit", 1.0, "The spectral bandwidth; twice this above 400 nm.", unit="nm", low=0, high=20),
+    Parameter("misalignment", 0.0, "How far the gratings are out.", unit="nm", low=-10, high=10, in_run=_FIXED),
+    Parameter("dead", 0.0, "The wavelength of a dead diode; 0 for none.", unit="nm", low=0, high=800, in_run=_FIXED),
+    Parameter("frame", 100.0, "How long the diodes collect.", unit="ms", low=1, high=100, in_run=_FIXED),
+    Parameter("move", 146.0, "A move of the beam director.", unit="ms", low=0, high=146),
+    Parameter("darks", 16.0, "Frames in the running dark.", low=2, high=256, whole=True, in_run=_FIXED),
+    Parameter("bits", 14.0, "The converter's resolution.", low=8, high=20, whole=True, in_run=_FIXED),
+    Parameter("gain", 64.0, "The highest gain that a diode can be given.", low=1, high=1024, in_run=_FIXED),
+    Parameter("well", 10.0, "The charge that fills a diode.", unit="Me", low=0.01, high=1000, in_run=_FIXED),
+    Parameter("readnoise", 150.0, "The rms noise of reading a diode.", unit="e", low=0, high=1e6, in_run=_FIXED),
+    Parameter("leakage", 0.2, "A diode's dark current.", unit="Me/s", low=0, high=1000, in_run=_FIXED),
+)
+
+# The gains and what is known of the noise hold only while these stay as they were, and a balance while all do.
+GAINS_DEPEND_ON = (
+    *("lamp", "light", "flicker", "misalignment", "dead", "frame"),
+    *("darks", "bits", "gain", "well", "readnoise", "leakage"),
+)
+BALANCE_DEPENDS_ON = (*GAINS_DEPEND_ON, "imbalance", "drift")
+
+
+def optics(values: Parameters) -> DoubleBeam:
+    return DoubleBeam(
+        light=values["light"] * 1e6,
+        slit=values["slit"],
+        misalignment=values["misalignment"],
+        stray=values["stray"] / 100,
+        flicker=values["flicker"] / 100,
+        imbalance=values["imbalance"],
+        drift=values["drift"] / 3.6e6,
+        dead=values["dead"],
+        frame=values["frame"] / 1e3,
+        move=values["move"] / 1e3,
+    )
+
+
+def readout(values: Parameters) -> Readout:
+    return Readout(
+        bits=int(values["bits"]),
+        well=values["well"] * 1e6,
+        read_noise=values["readnoise"],
+        dark_current=values["leakage"] * 1e6,
+        sweep_rate=8e3,
+        dummy_sweep=True,
+    )
+
+
+def plumbing(values: Parameters) -> Plumbing:
+    return Plumbing(values["flow"], values["void"], values["plates"], values["volume"] / 1e3, values["path"] / 10)
