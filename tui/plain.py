@@ -43,7 +43,7 @@ class _Prompt:
         if record.kind not in DATA_KINDS:
             self._state.apply(record)
         self._print(record)
-        if record.kind in (Kind.REPLY, Kind.CLOSE):
+        if record.kind == Kind.CLOSE or (record.kind == Kind.REPLY and not self._state.working):
             self._answered.set()
 
     def _edit_with_readline(self) -> None:
@@ -61,10 +61,10 @@ class _Prompt:
             readline.add_history(line)
 
     def _ask(self, live: Live) -> None:
-        question = self._state.prompt.get("question")
+        question, paused = self._state.prompt.get("question"), self._state.prompt.get("paused")
         line = input(f"{printable(question or '>')} ")
         self._history.add(line)
-        if question or without_execute(without_comment(line)):
+        if question or (paused and not line.strip()) or without_execute(without_comment(line)):
             self._answered.clear()
             live.send([line])
             self._answered.wait()

@@ -28,6 +28,8 @@ def _word_meant(scanner: Scanner, token: Token) -> str:
     if elsewhere := [verb.bench for verb in all_verbs() if typed in (verb.name, *verb.aliases, *verb.shortcuts)]:
         benches = " or ".join(map(str, elsewhere))
         raise scanner.error(f"`{typed}` belongs to the {benches} bench. Type `bench {elsewhere[0]}` first.", token)
+    if typed in ("if", "else", "end", "break", "ask", "let", "pause"):
+        raise scanner.error(f"`{typed}` belongs inside a method. `help method` shows how to write one.", token)
     begun = matching(typed, words)
     # An alias never makes the prefix of a verb ambiguous.
     found = [word for word in begun if word == words[word].name] or begun
@@ -38,7 +40,7 @@ def _word_meant(scanner: Scanner, token: Token) -> str:
     if typed in vocabulary.of("parameter"):
         value = scanner.text[token.end :].strip(" =") or "VALUE"
         raise scanner.error(f"{typed} is a parameter: type `set {typed} {value}`.", token)
-    mend = near_match(typed, words) or " `help` lists them."
+    mend = near_match(typed, [*words, *vocabulary.of("method")]) or " `help` lists them."
     raise scanner.error(f"There is no command `{token.text}`.{mend}", token)
 
 
@@ -47,7 +49,11 @@ def read_command(scanner: Scanner) -> Command:
     token = scanner.peek(_FIRST_WORD)
     if token is None:
         raise LabError("EXECUTE ends a command: put the command before it.")
-    word = _word_meant(scanner, token)
+    typed = token.text.casefold()
+    if typed in scanner.vocabulary.of("method") and typed not in words_at(scanner.vocabulary.bench):
+        word, token = "run", Token("", token.start, token.start)
+    else:
+        word = _word_meant(scanner, token)
     verb = words_at(scanner.vocabulary.bench)[word]
     scanner.take(token, verb.name)
     if word in verb.shortcuts:

@@ -11,6 +11,7 @@ def vocabulary_of(lab: Lab) -> Vocabulary:
         "bench": dict.fromkeys(lab.bench_types, ""),
         "dataset": dict.fromkeys(lab.data.shelf.entries, ""),
         "sample": dict.fromkeys(lab.stockroom.items, ""),
+        "method": dict.fromkeys(lab.methods, ""),
         "parameter": {name: parameter.allowed for name, parameter in declared.items()},
         "verb": dict.fromkeys((verb.name for verb in verbs_at(lab.bench.name)), ""),
     }

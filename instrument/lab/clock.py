@@ -23,6 +23,27 @@ class Task:
     done: Callable[[Any], None]
     failed: Callable[[Exception], None]
 
+    def __deepcopy__(self, memo: object) -> "Task":
+        # A generator cannot be copied, and the copy of an idle lab never steps one.
+        return self
+
+
+def heeding_stop(procedure: Procedure[T]) -> Procedure[tuple[T, bool]]:
+    """The procedure's result, and whether it was stopped, which it may itself have caught."""
+    stopped = False
+    try:
+        seconds = next(procedure)
+        while True:
+            try:
+                yield seconds
+            except Stopped as stop:
+                stopped = True
+                seconds = procedure.throw(stop)
+            else:
+                seconds = next(procedure)
+    except StopIteration as end:
+        return end.value, stopped
+
 
 class Clock:
     """Runs tasks in the order of their times. It knows nothing of wall time, so speed changes no number."""
@@ -42,7 +63,7 @@ class Clock:
 
     def advance(self, until: float) -> None:
         """Run every step that is due by then. A run's step goes before a command's at the same moment."""
-        until = round(until, 6)
+        until = round(float(until), 6)
         while self.tasks:
             task = min(self.tasks, key=lambda task: (task.due, not task.background))
             if task.due > until:
@@ -66,5 +87,6 @@ class Clock:
 
     def stop(self, tasks: list[Task]) -> None:
         for task in sorted(tasks, key=lambda task: not task.background):
-            if task in self.tasks:
+            # A method that says `stop` means the run, not itself.
+            if task in self.tasks and not getattr(task.procedure, "gi_running", False):
                 self.step(task, stop=True)

@@ -1,7 +1,7 @@
 """The Lab, which verbs are handed, and the Bench, which each instrument extends."""
 
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -10,9 +10,10 @@ import numpy as np
 from instrument.errors import LabError, described
 from instrument.hardware.stockroom import Stockroom
 from instrument.lab.clock import Clock, Procedure, Stopped, Task
+from instrument.lab.methods import Method, Operator
 from instrument.lab.outside import Outside
 from instrument.lab.parameters import Parameter, Parameters, Value
-from instrument.lab.reply import Question
+from instrument.lab.reply import Question, Reply
 from instrument.lab.workspace import Workspace
 from instrument.records import Emit, Kind
 
@@ -67,21 +68,27 @@ class Bench:
 
 class Lab:
     bench: Bench
+    operator: Operator
 
     def __init__(self, emit: Emit, outside: Outside, seed: int, bench_types: Mapping[str, type[Bench]]) -> None:
         self.emit = emit
         self.outside = outside
         self.bench_types = bench_types
         self.clock = Clock()
-        self.data = Workspace(emit, lambda: self.bench.recording())
+        self.data = Workspace(emit, self._recording)
         self.stockroom = Stockroom()
         self.speed = 1.0
         self.question: Question | None = None
+        self.methods: dict[str, Method] = {}
+        self.paused: Callable[[], Procedure[Reply]] | None = None  # carries the paused method on
         self.single_keys = False
         self.quitting = False
         self.warnings: list[str] = []
         self._seed = seed
         self._benches: dict[str, Bench] = {}
+
+    def _recording(self) -> set[str]:
+        return self.bench.recording()
 
     def choose_bench(self, name: str) -> None:
         """Go to a bench, which is as it was left."""

@@ -23,10 +23,16 @@ Outcome = Reply | Procedure[Reply]
 
 @dataclass(frozen=True)
 class Question:
-    """A prompt that takes the next line as its answer. An answer that is refused leaves it standing."""
+    """A prompt that takes the next line as its answer. An answer that is refused leaves it standing.
+
+    One `for_operator` is not answered by a script's next line, unless that is a `reply`.
+    `unfinished` is the error for a script that ends while it stands.
+    """
 
     text: str
     answer: Callable[[str], Outcome]
+    for_operator: bool = False
+    unfinished: str = ""
 
 
 def counted(count: int, noun: str) -> str:

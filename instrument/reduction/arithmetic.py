@@ -19,7 +19,7 @@ def subtract(dataset: D, blank: Dataset) -> D:
 
     The blank is of the same kind, or is a spectrum to take from each scan of a run. It is interpolated linearly,
     and its end values hold for one more step. The result is NaN beyond that, and wherever a point of either is
-    missing or saturated. Sds add in quadrature, less what the two share; if only one of the two has sds, the result has those.
+    missing or saturated. Sds add in quadrature, less what the two share. If only one has sds, the result has those.
     Raises LabError if the kinds or the units do not go together, or the axes do not overlap.
     """
     from_each_scan = isinstance(dataset, Run) and isinstance(blank, Spectrum)

@@ -1,9 +1,10 @@
 """The Console: command lines go in, and records come out. It has no thread and no wall clock of its own."""
 
+import copy
 import re
 import secrets
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
@@ -13,14 +14,14 @@ from instrument.commands.parser import Command, parse
 from instrument.commands.scanner import LONGEST_LINE, without_comment, without_execute
 from instrument.commands.vocabulary import vocabulary_of
 from instrument.errors import LabError, described
-from instrument.lab.clock import Stopped, Task
+from instrument.lab.clock import Procedure, Stopped, Task, heeding_stop
 from instrument.lab.lab import Lab
 from instrument.lab.outside import Outside
-from instrument.lab.reply import Reply
+from instrument.lab.reply import Outcome, Reply
 from instrument.records import Body, Kind, Listener, Record
 from instrument.session.codec import plain
 from instrument.session.journal import FORMAT, JournalWriter
-from instrument.session.recording import Recording
+from instrument.session.recording import Recording, Rehearsing
 from instrument.version import __version__
 
 _NEVER_AN_ANSWER = re.compile(r"(reply|stop|quit|exit)(\s|$)", re.IGNORECASE)
@@ -37,8 +38,14 @@ class Console:
         outside: Outside | None = None,
         speed: float = 1.0,
         watched: bool = True,
+        recall: Callable[[], Reply] | None = None,
     ) -> None:
-        """Unless it is `watched`, the Console keeps no record of what only a screen needs."""
+        """Unless it is `watched`, the Console keeps no record of what only a screen needs.
+
+        `recall` stands in for the passive verbs, whose answers a journal cannot recompute.
+        """
+        self._recall = recall
+        self._dry = False
         self._watched = watched
         self.failures = 0
         self._listeners = list(listeners)
@@ -51,6 +58,7 @@ class Console:
         seed = secrets.randbelow(1_000_000) if seed is None else seed
         self.lab = Lab(self._emit, outside or Recording(self._emit), seed, BENCHES)
         self.lab.speed = speed
+        self.lab.operator = self
         place = str(journal.path) if journal else None
         self._emit(
             Kind.OPEN, {"format": FORMAT, "program": __version__, "seed": seed, "bench": bench, "journal": place}
@@ -80,48 +88,88 @@ class Console:
         """Whether a command is still at work. A run behind the prompt does not count."""
         return any(not task.background for task in self.lab.clock.tasks)
 
-    def _meant(self, line: str) -> str:
+    def meant(self, typed: str) -> str:
         """The command that a line stands for: an answer while a question stands, or a single key's line."""
-        lab = self.lab
-        if lab.question and not _NEVER_AN_ANSWER.match(line):
-            return f"reply {line}".strip()
+        lab, line = self.lab, without_comment(typed) if len(typed) <= LONGEST_LINE else typed
+        if lab.question:
+            indented = lab.question.unfinished and typed[:1].isspace()
+            if indented or not _NEVER_AN_ANSWER.match(line):
+                return f"reply {line}".strip()
+        if lab.paused and not typed.strip():
+            return "continue"
         keymap = lab.bench.keymap() if lab.single_keys else None
         return keymap.keys[line.casefold()][0] if keymap and line.casefold() in keymap.keys else line
 
     def verb_at_once(self, line: str) -> str | None:
         """The line's verb, if it may run while another command is at work."""
         with suppress(LabError):
-            verb = parse(self._meant(without_comment(line)), vocabulary_of(self.lab)).verb
+            verb = parse(self.meant(line), vocabulary_of(self.lab)).verb
             return verb.name if verb.at_once else None
         return None
 
     def submit(self, line: str) -> None:
         """Begin a command. Its reply comes as a record: now, or once the clock has been advanced far enough."""
         lab = self.lab
-        typed = without_comment(line) if len(line) <= LONGEST_LINE else line
-        meant = self._meant(typed)
-        if not without_execute(meant):
+        if not without_execute(self.meant(line)):
             return
         self.advance(lab.clock.now)
-        seq, shown = self._seq, meant[:LONGEST_LINE]
+        seq = self._seq
         try:
-            command = parse(meant, vocabulary_of(lab))
-        except Exception as error:
-            self._emit(Kind.COMMAND, {"line": shown, "typed": typed[:LONGEST_LINE]})
-            self._refuse(seq, shown, error, point=True)
+            command = self._announce(line, {})
+        except LabError:
             return
-        self._emit(Kind.COMMAND, {"line": command.spelled, "typed": typed})
         self._run(seq, command)
+
+    def _announce(self, line: str, more: Body) -> Command:
+        """Parse a line and put it on record; with its refusal, if it has to be refused."""
+        seq, meant = self._seq, self.meant(line)
+        typed = without_comment(line) if len(line) <= LONGEST_LINE else line[:LONGEST_LINE]
+        try:
+            command = parse(meant, vocabulary_of(self.lab))
+        except Exception as error:
+            self._emit(Kind.COMMAND, {"line": meant[:LONGEST_LINE], "typed": typed, **more})
+            self._refuse(seq, meant[:LONGEST_LINE], error, point=True)
+            raise LabError(described(error)) from None
+        self._emit(Kind.COMMAND, {"line": command.spelled, "typed": typed, **more})
+        return command
+
+    def _outcome(self, command: Command) -> Outcome:
+        if self._dry and command.verb.name == "check":
+            return Reply()
+        return self._recall() if self._recall and command.verb.passive else command.verb.run(self.lab, command.values)
+
+    def perform(self, line: str) -> Procedure[Reply]:
+        seq, stopped = self._seq, False
+        command = self._announce(line, {"nested": True})
+        try:
+            reply = self._outcome(command)
+            if not isinstance(reply, Reply):
+                reply, stopped = yield from heeding_stop(reply)
+        except Exception as error:
+            self._refuse(seq, command.spelled, error)
+            raise (error if isinstance(error, Stopped) else LabError(described(error))) from None
+        self._accept(seq, reply)
+        if stopped:
+            raise Stopped
+        return Reply(reply.text, plain(reply.rows))
+
+    def rehearsal(self) -> Lab:
+        twin = copy.copy(self)
+        twin._listeners, twin._journal, twin._watched, twin._dry = [], None, False, True
+        stand_ins = {id(self): twin, id(self.lab.outside): Rehearsing(twin._emit), id(self.lab.clock.tasks): []}
+        twin.lab = copy.deepcopy(self.lab, stand_ins)
+        twin.lab.question = twin.lab.paused = None
+        return twin.lab
 
     def _run(self, seq: int, command: Command) -> None:
         def failed(error: Exception) -> None:
             self._refuse(seq, command.spelled, error)
 
         def done(reply: Reply) -> None:
-            self._reply(seq, {"ok": True, "text": reply.text, "rows": plain(reply.rows), "columns": reply.columns})
+            self._accept(seq, reply)
 
         try:
-            outcome = command.verb.run(self.lab, command.values)
+            outcome = self._outcome(command)
         except Exception as error:
             failed(error)
             return
@@ -131,6 +179,9 @@ class Console:
             task = Task(command.verb.name, outcome, self.lab.clock.now, False, done, failed)
             self.lab.clock.tasks.append(task)
             self.lab.clock.step(task)
+
+    def _accept(self, seq: int, reply: Reply) -> None:
+        self._reply(seq, {"ok": True, "text": reply.text, "rows": plain(reply.rows), "columns": reply.columns})
 
     def _refuse(self, seq: int, line: str, error: Exception, *, point: bool = False) -> None:
         span = None
@@ -167,6 +218,7 @@ class Console:
         keymap = lab.bench.keymap() if lab.single_keys else None
         prompt = {
             "question": lab.question.text if lab.question else None,
+            "paused": lab.paused is not None,
             "keymap": asdict(keymap) if keymap else None,
             "lock": parameters.locked,
             "locked": [name for name in parameters.declared if parameters.is_locked(name)],

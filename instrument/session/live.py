@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from instrument.commands.scanner import without_comment
 from instrument.errors import described
 from instrument.session.console import Console
+from instrument.session.script import waits_for_operator
 
 _PULSE = 0.2  # wall seconds between looks at the status
 _FEW = 20  # lines that may be waiting just because they were typed fast
@@ -48,12 +49,15 @@ class Live:
     def _take(self, lines: Sequence[str], stop_at_error: bool) -> None:
         console = self._console
         verb = console.verb_at_once(lines[0]) if len(lines) == 1 and stop_at_error else None
-        if verb and (console.busy or (verb in ("stop", "quit") and len(self._waiting) > _FEW)):
+        if verb and (console.busy or (verb in ("stop", "quit") and (len(self._waiting) > _FEW or self._held))):
             if verb in ("stop", "quit"):
                 self._drop_waiting(len(self._waiting))
             failures = console.failures
             console.submit(lines[0])
             self._failures += console.failures - failures
+            return
+        if self._held and len(lines) == 1:
+            self._waiting.appendleft((lines[0], None))
             return
         self._enqueue(lines, stop_at_error)
         if console.busy and len(lines) == 1 and lines[0] and stop_at_error:
@@ -63,7 +67,14 @@ class Live:
         self._batches += 1
         if len(lines) > 1:
             lines = [line for line in lines if without_comment(line)]
-        self._waiting.extend((line, self._batches if stop_at_error else None) for line in lines)
+        batch = self._batches if stop_at_error and len(lines) > 1 else None
+        self._waiting.extend((line, batch) for line in lines)
+
+    @property
+    def _held(self) -> bool:
+        """Whether a script's lines wait while the operator deals with a method's question or pause."""
+        scripted = bool(self._waiting) and self._waiting[0][1] is not None
+        return scripted and waits_for_operator(self._console.lab, (line for line, _ in self._waiting))
 
     def _drop_waiting(self, count: int) -> None:
         for _ in range(count):
@@ -75,12 +86,15 @@ class Live:
         console = self._console
         if console.busy:
             return False
-        if console.failures > self._failures and self._batch is not None:
+        halted = console.lab.paused or (console.lab.question and console.lab.question.for_operator)
+        if console.failures > self._failures and self._batch is not None and not halted:
             self._drop_waiting(sum(batch == self._batch for _, batch in self._waiting))
         self._failures = console.failures
-        if not self._waiting or console.lab.quitting:
+        if not self._waiting or console.lab.quitting or self._held:
             return False
-        line, self._batch = self._waiting.popleft()
+        line, batch = self._waiting.popleft()
+        # An answer carries on the script that asked.
+        self._batch = self._batch if halted and batch is None else batch
         console.submit(line)
         return True
 
@@ -98,7 +112,7 @@ class Live:
 
     def _rest(self) -> float:
         lab = self._console.lab
-        if self._waiting and not self._console.busy:
+        if self._waiting and not self._console.busy and not self._held:
             return 0.0
         due = lab.clock.next_due
         return _PULSE if due is None else min(_PULSE, max(due - lab.clock.now, 0.0) / lab.speed + 0.002)
@@ -116,7 +130,7 @@ class Live:
         console = self._console
         last, pulsed = None, 0.0
         rest = 0.0
-        while not (console.lab.quitting or (self._ending and not self._waiting and not console.busy)):
+        while not (console.lab.quitting or (self._ending and not console.busy and (self._held or not self._waiting))):
             try:
                 message = self._inbox.get(timeout=rest)
             except queue.Empty:

@@ -14,6 +14,8 @@ class _RecordedDevice:
         self._name, self._device, self._emit = name, device, emit
 
     def __getattr__(self, method: str) -> Any:
+        if method.startswith("_"):
+            raise AttributeError(method)
         call = getattr(self._device, method)
         if not method.startswith("read_"):
             return call
@@ -41,3 +43,8 @@ class Recording:
 
     def write_file(self, write: Callable[[], None]) -> None:
         write()
+
+
+class Rehearsing(Recording):
+    def write_file(self, write: Callable[[], None]) -> None:
+        pass

@@ -1,12 +1,14 @@
 """Reads scripts, and runs their lines flat out, with no wall clock."""
 
-import codecs
-import re
 import sys
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 
+from instrument.commands.scanner import without_comment
 from instrument.errors import LabError
+from instrument.formats.script import lines_of
+from instrument.lab.lab import Lab
 from instrument.session.console import Console
 
 # Enough for a replay's status panel to move, and few enough to cost nothing.
@@ -21,14 +23,7 @@ def script_lines(path: str) -> list[str]:
         raise LabError(f"{path}: no such file") from None
     except OSError as error:
         raise LabError(f"{path}: {(error.strerror or str(error)).lower()}") from None
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", "replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", "replace")
-    return re.split(r"\r\n|\r|\n", text)
+    return lines_of(data, path)
 
 
 def finish(console: Console, line: str) -> None:
@@ -42,14 +37,29 @@ def finish(console: Console, line: str) -> None:
             console.pulse()
 
 
+def waits_for_operator(lab: Lab, coming: Iterable[str]) -> bool:
+    """Whether a method has halted, and the script's coming lines do not themselves answer it."""
+    words = (without_comment(line).casefold().partition(" ")[0] for line in coming)
+    if lab.question:
+        return lab.question.for_operator and next(filter(None, words), "") != "reply"
+    return lab.paused is not None and "continue" not in words
+
+
 def run_script(console: Console, lines: Iterable[str]) -> int | None:
-    """Run lines until one fails, and give that line's number."""
-    for number, line in enumerate(lines, 1):
-        failures = console.failures
-        if line.strip() and not line.lstrip().startswith("#"):
-            finish(console, line)
+    """Run lines until one fails, and give that line's number. With no operator, pauses pass and defaults are taken."""
+    lab, script, failures, last = console.lab, list(lines), console.failures, 0
+    for number, line in enumerate(script, 1):
+        if not without_comment(line):
+            continue
+        finish(console, line)
+        while console.failures == failures and waits_for_operator(lab, islice(script, number, None)):
+            finish(console, "reply" if lab.question else "continue")
         if console.failures > failures:
             return number
-        if console.lab.quitting:
-            break
+        if lab.quitting:
+            return None
+        last = number
+    if lab.question and lab.question.unfinished:
+        finish(console, "stop")
+        return last
     return None

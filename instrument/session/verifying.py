@@ -8,6 +8,7 @@ from instrument.benches import BENCHES
 from instrument.commands.registry import all_verbs
 from instrument.errors import LabError
 from instrument.formats.source import Source
+from instrument.lab.reply import Reply
 from instrument.records import DATA_KINDS, Kind, Record
 from instrument.session.comparing import difference
 from instrument.session.console import Console
@@ -89,6 +90,13 @@ class _Playback:
                 raise self.differs(stored, how + failed)
             self.checked += 1
 
+    def recall(self) -> Reply:
+        record = self.take(Kind.REPLY)
+        self._ahead.appendleft(record)
+        if not record.body.get("ok"):
+            raise LabError(str(record.body.get("error")))
+        return Reply(rows=record.body.get("rows", ()))
+
     def connect(self, name: str, build: Callable[[], T]) -> T:
         return cast(T, _PlayedDevice(name, self))
 
@@ -113,12 +121,13 @@ def _recompute(playback: _Playback, opening: Record) -> None:
     bench = opening.body.get("bench")
     if not isinstance(bench, str) or bench not in BENCHES or opening.body["seed"] < 0:
         raise _Differs(opening, "its bench or its seed is not one that labtty has")
-    console = Console([playback.check], seed=opening.body["seed"], bench=bench, outside=playback, watched=False)
+    seed = opening.body["seed"]
+    console = Console([playback.check], seed=seed, bench=bench, outside=playback, watched=False, recall=playback.recall)
     while record := playback.peek():
         due = console.lab.clock.next_due
         if due is not None and due <= record.time:
             console.advance(due)
-        elif record.kind != Kind.COMMAND:
+        elif record.kind != Kind.COMMAND or record.body.get("nested"):
             raise _Differs(record, "no command gives rise to it")
         elif _left_no_trace(record, playback.peek(1)):
             playback.take(Kind.COMMAND)

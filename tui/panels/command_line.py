@@ -63,8 +63,9 @@ class CommandLine(Input):
             self.post_message(Hinted())
 
     async def action_submit(self) -> None:
-        line, self.value = self.value.strip(), ""
+        line, self.value = self.value.rstrip(), ""
         if not self._state.prompt.get("question"):
+            line = line.lstrip()
             self._history.add(line)
         self.post_message(Send(line))
 

@@ -3,7 +3,7 @@
 import json
 import sys
 
-from instrument.records import Kind, Record
+from instrument.records import Body, Kind, Record
 from tui.text.safety import printable
 from tui.text.transcript import Transcript
 
@@ -31,15 +31,16 @@ class JsonPrinter:
     """One object for each command of the script."""
 
     def __init__(self) -> None:
-        self._typed: dict[int, str] = {}
+        self._typed: dict[int, Body] = {}
         self.muted = False
 
     def __call__(self, record: Record) -> None:
         body = record.body
         if record.kind == Kind.COMMAND:
-            self._typed[record.seq] = body["typed"]
+            self._typed[record.seq] = body
         elif record.kind == Kind.REPLY and not self.muted:
-            answer = {"command": self._typed.pop(body["command"]), "ok": body["ok"]}
+            command = self._typed.pop(body["command"])
+            answer = {"command": command["typed"], "ok": body["ok"]} | ({"nested": True} if "nested" in command else {})
             if body["ok"]:
                 answer |= {"rows": body["rows"], "warnings": body["warnings"], "message": body["text"]}
             else:

@@ -9,6 +9,7 @@ from tui.text.safety import printable
 from tui.text.tables import table
 
 PROMPT = "> "
+_NESTED = "| "
 _EXCERPT = 54  # characters of a long line that are shown about its fault
 
 Role = Literal["command", "text", "heading", "row", "caret", "error", "warning"]
@@ -36,6 +37,9 @@ class Transcript:
         body = record.body
         if record.kind == Kind.COMMAND:
             line = self._commands[record.seq] = printable(body["line"])
+            if body.get("nested"):
+                self._last_typed = record.seq
+                return [] if line.startswith("reply") else [Line("row", _NESTED + line)]
             if not self._echo:
                 return []
             self._last_typed = record.seq

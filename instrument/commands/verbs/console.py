@@ -106,14 +106,17 @@ def wait(lab: Lab, seconds: float | None = None) -> Procedure[Reply]:
 
 @verb("stop", at_once=True)
 def stop(lab: Lab) -> Reply:
-    """End the run, the command in progress or the dialogue, and keep the data.
+    """End the run, the command or method in progress, or the dialogue, and keep the data.
 
     Esc sends it.
     """
-    tasks, question = list(lab.clock.tasks), lab.question
+    tasks, question, paused = list(lab.clock.tasks), lab.question, lab.paused
     lab.clock.stop(tasks)
     lab.question = None
-    return Reply("" if tasks else "Left the dialogue." if question else "Nothing is running.")
+    if question or tasks:
+        return Reply((question.unfinished or "Left the dialogue.") if question else "")
+    lab.paused = None
+    return Reply("Left the paused method." if paused else "Nothing is running.")
 
 
 @verb("status", at_once=True, passive=True)

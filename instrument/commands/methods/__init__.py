@@ -1,0 +1,1 @@
+"""Methods: their blocks, how they run, and how they are rehearsed."""

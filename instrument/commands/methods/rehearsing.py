@@ -1,0 +1,106 @@
+"""The dry run: a method or a script is played on a copy of the lab, and goes on past its bad lines."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+from instrument.commands.methods.blocks import Outline, Step, commands_in
+from instrument.commands.methods.running import Ask, Pause, Runner, Work
+from instrument.commands.parser import parse
+from instrument.commands.scanner import Vocabulary
+from instrument.commands.vocabulary import vocabulary_of
+from instrument.errors import LabError
+from instrument.lab.lab import Lab
+from instrument.lab.reply import Row
+
+PASSES_OF_FOREVER = 50
+_PATIENCE = 20.0  # wall seconds
+_ANY_ANSWER = "1"
+
+
+class _Endless(Exception):
+    pass
+
+
+class Rehearsal(Runner):
+    def __init__(self, lab: Lab) -> None:
+        super().__init__(lab.operator.rehearsal())
+        self.bad: dict[tuple[str, int], Row] = {}
+        self.remarks: dict[str, None] = {}
+        self.finished = True
+        self._known = dict(lab.methods)
+        self._reached: set[tuple[str, int]] = set()
+        self._start = self.lab.clock.now
+        self._deadline = time.monotonic() + _PATIENCE
+
+    @property
+    def seconds(self) -> float:
+        return round(self.lab.clock.now - self._start, 6)
+
+    def reached(self, place: str, step: Step) -> None:
+        self._reached.add((place, step.number))
+        self._mind_the_time()
+
+    def failed(self, place: str, step: Step, error: LabError) -> None:
+        row = {"in": place, "line": step.number, "text": step.line, "error": str(error)}
+        self.bad.setdefault((place, step.number), row)
+
+    def passes_forever(self) -> Iterator[int]:
+        yield from range(1, PASSES_OF_FOREVER + 1)
+        raise _Endless(f"It is still going round after {PASSES_OF_FOREVER} passes, and may never end.")
+
+    def _mind_the_time(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise _Endless("It is too long to rehearse to its end.")
+
+    def play(self, work: Work) -> None:
+        clock, answer = self.lab.clock, None
+        try:
+            with suppress(StopIteration):
+                while True:
+                    need, answer = work.send(answer), None
+                    if isinstance(need, Ask):
+                        answer = _ANY_ANSWER if need.default is None else need.default
+                        self.remarks[f"The answer to `{need.text}` is taken to be {answer}."] = None
+                    elif isinstance(need, Pause):
+                        self.remarks["Pauses are taken to last no time."] = None
+                    else:
+                        self._pass(clock.now + need)
+            while clock.next_due is not None:
+                self._pass(clock.next_due)
+        except _Endless as endless:
+            self.finished = False
+            self.remarks[str(endless)] = None
+        self._read_the_rest()
+
+    def _pass(self, until: float) -> None:
+        clock = self.lab.clock
+        while (due := clock.next_due) is not None and due < until:
+            clock.advance(due)
+            self._mind_the_time()
+        clock.advance(until)
+        self._mind_the_time()
+
+    def _read_the_rest(self) -> None:
+        """Lines that did not come up, such as the other side of an `if`, can at least be read."""
+        entered = {place for place, _ in self._reached}
+        for name, method in self.lab.methods.items():
+            if name in entered or self._known.get(name) != method:
+                for step in commands_in(Outline(method.lines).steps):
+                    if (name, step.number) not in self._reached and (error := self._unreadable(step.line)):
+                        self.failed(name, step, error)
+
+    def _unreadable(self, line: str) -> LabError | None:
+        """The fault in a line, if it has one at every bench and whatever datasets and values there may be."""
+        names = {**vocabulary_of(self.lab).names, "dataset": dict.fromkeys(line.split(), "")}
+        faults = []
+        for bench in sorted(self.lab.bench_types, key=lambda name: name != self.lab.bench.name):
+            names["parameter"] = {one.name: "" for one in self.lab.bench_types[bench].declared}
+            try:
+                parse(line, Vocabulary(bench, names))
+            except LabError as error:
+                faults.append(error)
+                if "$" not in line[: error.span[1] if error.span else None]:
+                    continue
+            return None
+        return faults[0]
