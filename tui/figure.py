@@ -105,6 +105,8 @@ class Figure:
         if not self._curves:
             return self._name.capitalize()
         first = self._curves[0].curve
+        if self._pane.get("title"):
+            return printable(self._pane["title"])
         if "title" in first.details:
             return printable(first.details["title"])
         if isinstance(first, Spectrum):

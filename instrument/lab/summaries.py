@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 
 from instrument.data import Dataset, Run
+from instrument.figures import with_sd
 from instrument.lab.reply import Reply, counted
 from instrument.lab.workspace import Workspace
+from instrument.reduction.quantities import Quantity
 
 
 def summary(name: str, dataset: Dataset) -> dict[str, Any]:
@@ -40,6 +42,13 @@ def described(name: str, dataset: Dataset) -> str:
 def presented(data: Workspace, name: str, text: str = "") -> Reply:
     """The reply of a verb that made or chose one dataset."""
     return Reply(text or described(name, data[name]), [summary(name, data[name])])
+
+
+def stated(what: str, number: Quantity) -> Reply:
+    """The reply that gives one number."""
+    value = float(number.y[0])
+    text = f"{what} = {with_sd(value, number.sd) if number.sd else f'{value:.8g}'} {number.unit}"
+    return Reply(text.strip(), [{"value": value, "sd": number.sd, "unit": number.unit}])
 
 
 def listed(data: Workspace, names: list[str], text: str = "") -> Reply:

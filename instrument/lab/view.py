@@ -25,6 +25,17 @@ class Pane:
     offset: bool = False
     axes: bool = True
     map: bool = False
+    title: str = ""
+
+
+@dataclass
+class Kept:
+    """What stands from one sentence to the next: the calculation, what it last read and made, and the plot's range."""
+
+    sentence: Any = None  # the language's own form of it
+    wavelengths: tuple[float, float] | None = None
+    source: str | None = None
+    result: str | None = None
 
 
 def monitored(entry: Entry) -> list[float]:
@@ -44,6 +55,7 @@ class View:
         self._shelf = shelf
         self.panes = {name: Pane() for name in PANES}
         self.active = CHROMATOGRAM
+        self.kept = Kept()
 
     def body(self) -> dict[str, Any]:
         return {"active": self.active, "panes": {name: asdict(pane) for name, pane in self.panes.items()}}
@@ -69,12 +81,15 @@ class View:
         pane = self.panes[pane_name]
         if pane.names[:1] != names[:1]:
             pane.x_range = pane.y_range = None
+            pane.title = ""
         pane.names = names
         axis = self._axis(pane_name)
         if pane.cursor is not None and not (axis.size and axis[0] <= pane.cursor <= axis[-1]):
             pane.cursor = None
 
     def rename(self, name: str, to: str | None) -> None:
+        kept = self.kept
+        kept.source, kept.result = (to if old == name else old for old in (kept.source, kept.result))
         for pane in self.panes.values():
             pane.names = [new for new in (to if old == name else old for old in pane.names) if new is not None]
 

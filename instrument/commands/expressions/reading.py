@@ -47,6 +47,10 @@ class Formula:
     steps: tuple[Step, ...]
 
     @property
+    def is_number(self) -> bool:
+        return all(step.places for step in self.steps if step.kind in ("reading", "dataset"))
+
+    @property
     def only_reading(self) -> str | None:
         """The reading's name, if the formula is no more than the whole absorbance or transmittance."""
         first = self.steps[0]

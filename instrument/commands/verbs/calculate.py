@@ -7,20 +7,11 @@ from instrument.commands.expressions import Expression, Formula, evaluated
 from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.errors import LabError
-from instrument.figures import with_sd
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
-from instrument.lab.summaries import presented
-from instrument.reduction.quantities import Quantity
+from instrument.lab.summaries import presented, stated
 
 TOPIC = "reduction"
-
-
-def stated(what: str, number: Quantity) -> Reply:
-    """The reply that gives one number."""
-    value = float(number.y[0])
-    text = f"{what} = {with_sd(value, number.sd) if number.sd else f'{value:.8g}'} {number.unit}"
-    return Reply(text.strip(), [{"value": value, "sd": number.sd, "unit": number.unit}])
 
 
 @verb(

@@ -1,12 +1,15 @@
 """Verbs that arrange the plots."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from instrument.commands.arguments import Comma, DatasetName, Keyword, Number
 from instrument.commands.phrases import Many, Maybe, OneOf, Phrase, span
 from instrument.commands.registry import verb
+from instrument.commands.sentences.clauses import Clauses, Sentence, Subject, Title
+from instrument.commands.sentences.performing import check_ranges, frame, perform_on, subject_of
 from instrument.data import Run
 from instrument.errors import LabError
 from instrument.lab.lab import Lab
@@ -51,27 +54,53 @@ def _overlaid(lab: Lab, names: list[str]) -> Reply:
 
 @verb(
     "plot",
-    Maybe(
+    Subject(
         OneOf(
             Phrase(Keyword("at", whole=True), Many("wavelengths", Number("nm", "a wavelength", unit="nm"), Comma())),
+            Title(),
             Many("names", DatasetName()),
         )
     ),
+    Clauses(),
     example="plot green-dye green-dye.254",
+    aliases=["display"],
     at_once=True,
 )
-def plot(lab: Lab, names: list[str] | None = None, wavelengths: list[float] | None = None) -> Reply:
-    """Draw datasets together, or a run at some wavelengths.
+def plot(
+    lab: Lab,
+    sentence: Sentence,
+    names: list[str] | None = None,
+    wavelengths: list[float] | None = None,
+    title: str | None = None,
+) -> Reply:
+    """Draw datasets together, a run at some wavelengths, or a calculation; or give the plot a title.
 
-    With nothing after it, the current dataset is drawn alone.
+    With nothing after it, the current dataset is drawn alone. The clauses are those of `measure` on the uvvis bench,
+    and `time A to B`.
     """
+    view = lab.data.view
     if wavelengths:
-        name, run = lab.data.current_run()
+        names = [lab.data.current_run()[0]]
+    subject = names[0] if names else subject_of(lab, sentence)
+    check_ranges(lab, sentence, subject)
+    acts = sentence.calculation or sentence.standard or sentence.printed
+    if acts and names and names[1:]:
+        raise LabError("A calculation or a destination takes one dataset. `overlay` the others after.", about=names[1])
+    if wavelengths:
+        run = lab.data.current_run()[1]
         if len(wavelengths) > _MOST_OVERLAYS:
             raise LabError(f"A plot holds {_MOST_OVERLAYS} curves, not {len(wavelengths)}.")
-        lab.data.annotate(name, monitor=[within(run.wavelengths, nm, "nm") for nm in wavelengths])
-        names = [name]
-    return _overlaid(lab, names or [lab.data.current()[0]])
+        lab.data.annotate(subject, monitor=[within(run.wavelengths, nm, "nm") for nm in wavelengths])
+    reply = Reply()
+    if acts:
+        reply = perform_on(lab, subject, sentence)
+    elif title is None or not view.panes[view.active].names:
+        _overlaid(lab, names or [subject])
+    frame(lab, sentence)
+    if title is not None:
+        view.panes[view.active].title = title
+        return replace(reply, text=reply.text or f'The {view.active} plot has the title "{title}".')
+    return reply
 
 
 @verb("overlay", Many("names", DatasetName()), example="overlay green-dye.254", at_once=True)
@@ -147,6 +176,8 @@ def zoom(lab: Lab, pane: str | None = None, how: str = "x", start: float = 0.0, 
         elif width > 1e-9 * max(abs(low), abs(high)):
             middle = shown.cursor if shown.cursor is not None and low <= shown.cursor <= high else (low + high) / 2
             shown.x_range = view.within(pane, middle - width / 2, width)
+    if pane == SPECTRUM and how != "y":
+        view.kept.wavelengths = None
     return Reply()
 
 
