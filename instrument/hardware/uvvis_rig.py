@@ -21,7 +21,7 @@ _CYCLES_AT_ONCE = 64
 
 def _response(lamp: str, wavelengths: Array) -> Array:
     """The relative photocurrent. The mirrors fade towards 200 nm, and the visible grating is the less efficient."""
-    throughput = np.where(_ULTRAVIOLET, 1.0, 0.48) / (1 + np.exp((212 - wavelengths) / 6))
+    throughput = np.where(_ULTRAVIOLET, 1.0, 0.6) / (1 + np.exp((212 - wavelengths) / 6))
     return np.asarray(SPECTRA[lamp](wavelengths) * responsivity(wavelengths) * throughput)
 
 

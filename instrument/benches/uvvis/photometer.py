@@ -147,7 +147,8 @@ class Photometer:
         if self._dark is None or self._seconds_since_dark + rested * 1e3 / self._values["frame"] >= wanted:
             frames = wanted * max(seconds // wanted, 1)
             self._dark = Dark.of(self._spectrograph.read_dark(frames), frames, self._gains)
-            self._dark_at, self._seconds_since_dark = now, 0
+            # The many sets of a long measurement serve it alone.
+            self._dark_at, self._seconds_since_dark = now if frames == wanted else -math.inf, 0
         return self._dark
 
     def _beams(self, position: int, seconds: int, *, with_solvent: bool) -> tuple[Beams, float]:

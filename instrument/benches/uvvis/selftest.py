@@ -43,8 +43,9 @@ def checks(beams: Beams, gains: Array, top: float) -> list[Check]:
     slope = np.polyval(np.polyfit(WAVELENGTHS[near], level[near], 1), WAVELENGTHS[near])
     line = WAVELENGTHS[near][np.argmax(level[near] - slope)]
     deuterium = _lamp("deuterium", level, 230, 300, 15)
-    # Without the lamp there is no line to find.
-    axis = [_at_most("486 nm line", _BALMER_LINE - line, "nm off", 2, "See misalignment.")] * deuterium.ok
+    # Without the lamp, or with its diodes full, there is no line to find.
+    seen = deuterium.ok and not full[near].any()
+    axis = [_at_most("486 nm line", _BALMER_LINE - line, "nm off", 2, "See misalignment.")] * seen
     return [
         deuterium,
         _lamp("tungsten", level, 550, 650, 10),
