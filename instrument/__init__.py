@@ -14,6 +14,11 @@ if TYPE_CHECKING:
     from instrument.formats.files import export as export
     from instrument.formats.files import load as load
     from instrument.reduction.arithmetic import subtract as subtract
+    from instrument.reduction.averaging import average as average
+    from instrument.reduction.conversion import absorbance as absorbance
+    from instrument.reduction.conversion import transmittance as transmittance
+    from instrument.reduction.extrema import find_peaks as find_peaks
+    from instrument.reduction.fitting import fit as fit
     from instrument.reduction.peaks import integrate as integrate
     from instrument.reduction.peaks import integrate_between as integrate_between
     from instrument.reduction.slicing import crop as crop
@@ -21,14 +26,21 @@ if TYPE_CHECKING:
     from instrument.reduction.slicing import trace as trace
     from instrument.reduction.slicing import value as value
     from instrument.reduction.slicing import window_spectrum as window_spectrum
+    from instrument.reduction.smoothing import derivative as derivative
+    from instrument.reduction.smoothing import smooth as smooth
 
 _EXPORTS = {
     "data": ("Run", "Spectrum", "Trace"),
     "errors": ("LabError",),
     "formats.files": ("export", "load"),
     "reduction.arithmetic": ("subtract",),
+    "reduction.averaging": ("average",),
+    "reduction.conversion": ("absorbance", "transmittance"),
+    "reduction.extrema": ("find_peaks",),
+    "reduction.fitting": ("fit",),
     "reduction.peaks": ("integrate", "integrate_between"),
     "reduction.slicing": ("crop", "spectrum", "trace", "value", "window_spectrum"),
+    "reduction.smoothing": ("derivative", "smooth"),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)

@@ -59,6 +59,10 @@ class Workspace:
         self._put(name, dataset, None, use)
         return name
 
+    def is_live(self, name: str, *wishes: str) -> bool:
+        """Whether `show_live` under one of these wishes would replace the dataset."""
+        return any(self._live.get(wish) == name for wish in wishes)
+
     def _put(self, name: str, dataset: Dataset, parent: str | None, use: bool) -> None:
         self._record(Kind.DATASET, {"name": name, "parent": parent, "data": packed(dataset)})
         if use:

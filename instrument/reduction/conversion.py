@@ -14,7 +14,15 @@ D = TypeVar("D", bound=Dataset)
 
 PERCENT = "%T"
 # What lets all the light through, in each way of writing a transmittance.
-_CLEAR = {"%t": 100.0, "t%": 100.0, "%": 100.0, "percent": 100.0, "%transmittance": 100.0, "t": 1.0, "transmittance": 1.0}
+_CLEAR = {
+    "%t": 100.0,
+    "t%": 100.0,
+    "%": 100.0,
+    "percent": 100.0,
+    "%transmittance": 100.0,
+    "t": 1.0,
+    "transmittance": 1.0,
+}
 
 
 def is_transmittance(dataset: Dataset) -> bool:

@@ -101,12 +101,16 @@ def _treated(dataset: D, step: Step) -> D:
     if step.by != _own_axis(dataset) and not across:
         raise LabError(f"A {dataset.kind} has no {step.by} axis. Leave out `by {step.by}`, or `use` a run.")
     if not FEWEST_POINTS <= step.points <= MOST_POINTS or step.points % 2 != 1:
-        raise LabError(f"A window has an odd number of points from {FEWEST_POINTS} to {MOST_POINTS}, not {step.points}.")
+        raise LabError(
+            f"A window has an odd number of points from {FEWEST_POINTS} to {MOST_POINTS}, not {step.points}."
+        )
     step = step._replace(points=int(step.points))
     axis, unit = (dataset.wavelengths, "nm") if isinstance(dataset, Run) and across else (dataset.x, dataset.x_unit)
     if (count := np.unique(axis).size) < step.points:
         mend = "Take a narrower one" if count >= FEWEST_POINTS else f"At least {FEWEST_POINTS} are needed"
-        raise LabError(f"This {dataset.kind} has {count} different points, too few for a window of {step.points}. {mend}.")
+        raise LabError(
+            f"This {dataset.kind} has {count} different points, too few for a window of {step.points}. {mend}."
+        )
 
     y, variance = dataset.usable, None if dataset.sd is None else dataset.sd**2
     if across:
