@@ -14,6 +14,7 @@ from instrument.lab.methods import Method, Operator
 from instrument.lab.outside import Outside
 from instrument.lab.parameters import Parameter, Parameters, Value
 from instrument.lab.reply import Question, Reply
+from instrument.lab.standards import Standards
 from instrument.lab.workspace import Workspace
 from instrument.records import Emit, Kind
 
@@ -77,6 +78,7 @@ class Lab:
         self.clock = Clock()
         self.data = Workspace(emit, self._recording)
         self.stockroom = Stockroom()
+        self.standards = Standards()
         self.speed = 1.0
         self.question: Question | None = None
         self.methods: dict[str, Method] = {}
