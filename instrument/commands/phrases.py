@@ -93,7 +93,7 @@ class OneOf(Phrase):
 
 
 def _keyword_of(part: Argument) -> tuple[str, ...]:
-    while isinstance(part, Phrase):
+    while isinstance(part, Phrase) and part.parts:
         part = part.parts[0]
     return part.words if isinstance(part, Keyword) else ()
 

@@ -31,6 +31,11 @@ def _source_name(identity: ArrayLike) -> str:
         return hashlib.blake2b(np.asarray(identity, np.float32).tobytes(), digest_size=6).hexdigest()
 
 
+def _rows(matrix: Matrix) -> Any:
+    """The row of each stored term. Working on the terms directly is many times quicker than scipy's general way."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
 def _widened(matrix: Matrix, draws: int) -> Matrix:
     return sparse((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], draws))
 
@@ -49,8 +54,8 @@ class Errors:
     @classmethod
     def independent(cls, sd: Array, identity: ArrayLike) -> "Errors":
         """A draw for each point. `identity` is any numbers, such as the readings, that no other source has."""
-        points = np.arange(sd.size)
-        diagonal = sparse((np.nan_to_num(sd, posinf=0), (points, points)), shape=(sd.size, sd.size))
+        starts = np.arange(sd.size + 1, dtype=np.int32)
+        diagonal = sparse((np.where(np.isfinite(sd), sd, 0.0), starts[:-1].copy(), starts), shape=(sd.size, sd.size))
         return cls(sd.size, {_source_name(identity): diagonal})
 
     @classmethod
@@ -97,7 +102,7 @@ class Errors:
     def sd(self) -> Array:
         variance = np.zeros(self.size)
         for matrix in self.sources.values():
-            variance += matrix.multiply(matrix).sum(axis=1)
+            variance += np.bincount(_rows(matrix), matrix.data**2, self.size)
         return np.sqrt(variance)
 
     def covariance(self) -> Array:
@@ -114,8 +119,11 @@ class Errors:
 
     def times(self, slopes: Array | float) -> "Errors":
         """The errors of f(y) point by point, given the slopes of f."""
-        column = np.nan_to_num(np.broadcast_to(slopes, self.size), posinf=0, neginf=0)[:, np.newaxis]
-        return Errors(self.size, {name: sparse(matrix.multiply(column)) for name, matrix in self.sources.items()})
+        column = np.nan_to_num(np.broadcast_to(slopes, self.size), posinf=0, neginf=0)
+        sources = {name: matrix.copy() for name, matrix in self.sources.items()}
+        for matrix in sources.values():
+            matrix.data = matrix.data * column[_rows(matrix)]
+        return Errors(self.size, sources)
 
     def __add__(self, other: "Errors") -> "Errors":
         """The errors of a sum. If only one side's are sized, those are what is known."""

@@ -6,9 +6,9 @@ from instrument.hardware.catalogue.recipes import Recipe
 from instrument.hardware.compounds import Band, Compound, Solution
 
 NADH = Compound(
-    "nadh", (Band(340, 6_220, 56), Band(259, 14_400, 32), Band(205, 18_000, 26)), "a coenzyme", mass=665.4, k=0.6
+    "nadh", (Band(340, 6_220, 56), Band(259, 14_400, 32), Band(205, 15_000, 26)), "a coenzyme", mass=665.4, k=0.6
 )
-NAD = Compound("nad", (Band(259, 17_800, 32), Band(205, 20_000, 26)), "the oxidised coenzyme", mass=663.4, k=0.4)
+NAD = Compound("nad", (Band(259, 17_800, 32), Band(205, 17_000, 26)), "the oxidised coenzyme", mass=663.4, k=0.4)
 
 _AT_START = 1e-4  # mol/l
 _MICHAELIS = 5e-6  # mol/l
