@@ -8,6 +8,7 @@ class LabError(Exception):
     """Something that the user can mend. The message names the cause and the mend.
 
     `about` is the word of the command line that is at fault, and `span` its place there, where either is known.
+    With both, `span` counts from the start of `about`.
     """
 
     def __init__(self, message: str, *, about: str | None = None, span: tuple[int, int] | None = None) -> None:

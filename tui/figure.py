@@ -144,6 +144,6 @@ class Figure:
         legend = self._legend(width - len(title) - 7)
         if self._mapped():
             title += " " + cut(self._pane["names"][0], width - len(title) - width_of(legend) - 8)
-        elif len(self._curves) == 1:
+        elif len(self._curves) == 1 and not self._pane.get("title"):
             title += " " + cut(self._curves[0].label, width - len(title) - width_of(legend) - 8)
         return title, legend

@@ -187,7 +187,8 @@ class Console:
         span = None
         if isinstance(error, LabError):
             start = line.casefold().rfind(error.about.casefold()) if error.about else -1
-            span = error.span if point else (start, start + len(error.about or "")) if start > 0 else None
+            first, last = error.span or (0, len(error.about or ""))
+            span = error.span if point else (start + first, start + last) if start > 0 else None
         text = f"`{line}` was stopped before it finished." if isinstance(error, Stopped) else described(error)
         self.failures += 1
         self._reply(seq, {"ok": False, "error": text, "span": span})

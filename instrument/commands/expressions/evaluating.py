@@ -56,8 +56,8 @@ def evaluated(formula: Formula, lab: Lab, subject: Curve | None = None) -> Quant
                 count = 2 if step.kind == "operator" else 1
                 stack[-count:] = [_worked(step, stack[-count:])]
         except LabError as error:
-            # From the step to the end, so that the caret finds this ABS and not a later one.
-            raise LabError(str(error), about=formula.text[step.token.start - formula.start :]) from None
+            span = step.token.start - formula.start, step.token.end - formula.start
+            raise LabError(str(error), about=formula.text, span=span) from None
     (result,) = stack
     unsized = [name for (_, name), curve in curves.items() if not curve.errors.sized]
     if unsized and len(unsized) < len(curves) and result.errors.sized:

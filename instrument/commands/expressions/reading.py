@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from instrument.commands.arguments import Argument
@@ -135,6 +135,10 @@ class _Reader:
         self._pass(to)
         return first, self._place("to")
 
+    def _placed(self, step: Step) -> Step:
+        places = self._places()
+        return replace(step, token=step.token._replace(end=self._end), places=places)
+
     def _open(self, token: Token) -> None:
         self._depth += 1
         if self._depth > DEEPEST:
@@ -148,7 +152,7 @@ class _Reader:
             word = scanner.peek(_WORD)
             if token := _dataset(scanner):
                 self._pass(token)
-                return Step("dataset", token.text, token, self._places())
+                return self._placed(Step("dataset", token.text, token))
             if token := self._taken(_NUMBER):
                 return Step("number", token.text, token, (self._number(token),))
             if token := self._taken(_SIGN):
@@ -166,7 +170,7 @@ class _Reader:
                     raise scanner.error(
                         f"{word.text} is the {reading}: write `{word.text} 254`, with no bracket.", word
                     )
-                return Step("reading", reading, word, self._places())
+                return self._placed(Step("reading", reading, word))
             else:
                 raise self._no_operand()
 
@@ -240,4 +244,4 @@ class Expression(Argument):
         return _Reader(scanner).read()
 
     def choices(self, scanner: Scanner, begun: str) -> list[str]:
-        return list(READINGS) if self._others else _words(scanner)
+        return [] if self._others else _words(scanner)

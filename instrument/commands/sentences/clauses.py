@@ -5,22 +5,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from instrument.commands.arguments import Argument, Keyword, NewName, Number, read_all, unexpected
+from instrument.commands.arguments import Argument, Keyword, NewName, Number, read_all
 from instrument.commands.expressions import Expression, Formula
+from instrument.commands.expressions.reading import READINGS
 from instrument.commands.phrases import Maybe, Phrase, span
 from instrument.commands.registry import words_at
 from instrument.commands.scanner import Scanner, Token, matching
-from instrument.errors import LabError
+from instrument.errors import LabError, near_match
 
 TREATMENTS = ("smooth", "derivative")
-FINDINGS = ("average", "peak-find", "concentration", "identify")
+FINDINGS = ("average", "peakfind", "concentration", "identify")
 DESTINATIONS = ("display", "plot", "print", "standard")
 _RANGES = {"lambda": "wavelengths", "λ": "wavelengths", "time": "times", "y": "heights"}
 _LONGEST_TITLE = 80
 _WORD = re.compile(r"[^\W\d][\w-]*")
+_ONE_WAVELENGTH = re.compile(r"(?:λ|lambda)(?=\s*\d)(?!\s*[\d.]+\s*(?:nm\s+)?to\s*\d)", re.IGNORECASE)
 _CLAUSE = re.compile(
     r""""[^"]*"|'[^']*'|\bby\s+time\b|(?<!\S)(\(|λ|(?:{}|to\s+(?:{}))(?!\S))""".format(
-        "|".join([*TREATMENTS, *FINDINGS, *_RANGES, "absorbance", "transmittance", "as", "for"]), "|".join(DESTINATIONS)
+        "|".join([*TREATMENTS, *FINDINGS, *_RANGES, *READINGS, "peak-find", "as", "for"]),
+        "|".join(DESTINATIONS),
     ),
     re.IGNORECASE,
 )
@@ -77,6 +80,9 @@ def _call(name: str, scanner: Scanner) -> Call:
     first = len(scanner.spelled) - 1
     values: dict[str, Any] = {}
     read_up_to_clause(words_at(scanner.vocabulary.bench)[name].arguments, scanner, values)
+    if name == "concentration" and "nm" not in values and (token := scanner.peek(_ONE_WAVELENGTH)):
+        scanner.take(token, "at")
+        Number("nm", unit="nm").read(scanner, values)
     return Call(name, values, " ".join(scanner.spelled[first:]))
 
 
@@ -90,12 +96,13 @@ def _range(word: str, scanner: Scanner) -> tuple[float, float]:
     return low, high
 
 
-class Clauses(Argument):
+class Clauses(Phrase):
     """The rest of the line, as a `Sentence`. With `duration`, it is one that measures."""
 
     def __init__(self, duration: Number | None = None) -> None:
         shown = "[to DESTINATION] [CALCULATION] [lambda A to B] [y A to B]"
-        super().__init__("sentence", shown=f"[TIME] {shown} [as NAME]" if duration else shown)
+        super().__init__()
+        self.key, self.usage = "sentence", f"[TIME] {shown} [as NAME]" if duration else shown
         self._duration = duration
         self._expression = Expression(others=True)
         self._words = Keyword("to", *TREATMENTS, *FINDINGS, "lambda", "y", "time", *(["for", "as"] if duration else []))
@@ -104,8 +111,8 @@ class Clauses(Argument):
         if not scanner.done and scanner.text[scanner.at] in "λΛ":
             return Token("lambda", scanner.at, scanner.at + 1)
         token = scanner.peek(_WORD)
-        if token and token.text.casefold() == "peakfind":
-            return token._replace(text="peak-find")
+        if token and token.text.casefold() == "peak-find":
+            return token._replace(text="peakfind")
         return token if token and matching(token.text, self._words.words) else None
 
     def starts(self, scanner: Scanner) -> bool:
@@ -116,10 +123,10 @@ class Clauses(Argument):
         sentence = values[self.key] = Sentence()
         while self.starts(scanner):
             self._clause(scanner, sentence)
-        scanner.expected += [self._expression, self._words]
-        if not scanner.done:
-            scanner.expected.append(Keyword("absorbance", "transmittance"))
-            raise unexpected(scanner)
+        self.offer(scanner)
+
+    def offer(self, scanner: Scanner) -> None:
+        scanner.expected += [Keyword(*READINGS), self._expression, self._words]
 
     def _clause(self, scanner: Scanner, sentence: Sentence) -> None:
         start = scanner.at
@@ -166,9 +173,20 @@ class Clauses(Argument):
 class Subject(Maybe):
     """What a sentence is about, which may be left out and ends where the clauses begin."""
 
-    def read(self, scanner: Scanner, values: dict[str, Any]) -> None:
+    def starts(self, scanner: Scanner) -> bool:
         token = scanner.peek_word()
-        if token and (_is_dataset(token.text, scanner) or not Clauses().starts(scanner)):
+        if token is None or (not token.is_quoted and token.text.casefold() in ("to", "lambda")):
+            return False
+        if token.is_quoted or _is_dataset(token.text, scanner):
+            return True
+        # A misspelt clause is better told as that than as a missing dataset.
+        misspelt = near_match(token.text, [*READINGS, *TREATMENTS, *FINDINGS, "lambda"])
+        return not Clauses().starts(scanner) and (
+            not misspelt or bool(near_match(token.text, scanner.vocabulary.of("dataset")))
+        )
+
+    def read(self, scanner: Scanner, values: dict[str, Any]) -> None:
+        if self.starts(scanner):
             read_up_to_clause([Phrase(*self.parts)], scanner, values)
         else:
             self.offer(scanner)

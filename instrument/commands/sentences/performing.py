@@ -18,9 +18,11 @@ from instrument.reduction import axes, conversion, slicing
 
 
 def _called(lab: Lab, call: Call, over: tuple[float, float] | None = None) -> Reply:
-    """Run a clause's verb; `over` is its range, if it takes one and was given none."""
+    """Run a clause's verb; `over` is the part of the data that it is to use, unless it names its own."""
     verb, values = words_at(lab.bench.name)[call.verb], call.values
-    if over and "start" in inspect.signature(verb.action).parameters and not {"start", "nm"} & set(values):
+    if over and "start" not in inspect.signature(verb.action).parameters:
+        lab.data.derive("crop", slicing.crop(lab.data.current()[1], *over))
+    elif over and not {"start", "nm"} & set(values):
         values = {**values, "start": over[0], "end": over[1]}
     reply = verb.run(lab, values)
     assert isinstance(reply, Reply)
@@ -103,7 +105,7 @@ def _printed(lab: Lab, sentence: Sentence) -> Reply:
         curve = slicing.crop(curve, *ends)
     sds = np.full(curve.x.size, np.nan) if curve.sd is None else curve.sd
     rows = [{"x": x, "y": y, "sd": sd} for x, y, sd in zip(curve.x, curve.usable, sds, strict=True)]
-    return Reply("", rows, {"x": curve.x_unit or "x", "y": curve.y_unit or "y", "sd": "sd"})
+    return Reply("", rows, {"x": curve.x_unit or "x", "y": curve.y_unit or "y"})
 
 
 def perform(lab: Lab, sentence: Sentence) -> Reply:
@@ -168,4 +170,20 @@ def subject_of(lab: Lab, sentence: Sentence) -> str:
     known = lab.data.shelf.entries
     if kept.source in known and kept.result in known and current in (kept.source, kept.result):
         return kept.source if sentence.calculation else kept.result
+    if sentence.formula and any(step.kind == "reading" for step in sentence.formula.steps):
+        return _absorbing_source(lab, current)
     return current
+
+
+def _absorbing_source(lab: Lab, name: str) -> str:
+    """The dataset, or if it is something like a derivative, the absorbance or transmittance that it came from."""
+    known, source = lab.data.shelf.entries, name
+    for _ in known:
+        entry = known[source]
+        unit = entry.dataset.y_unit
+        if not unit or units.dimension(unit) == "absorbance" or conversion.is_transmittance(entry.dataset):
+            return source
+        if entry.parent is None or entry.parent not in known:
+            break
+        source = entry.parent
+    return name

@@ -119,13 +119,6 @@ def stop(lab: Lab) -> Reply:
     return Reply("Left the paused method." if paused else "Nothing is running.")
 
 
-@verb("status", at_once=True, passive=True)
-def status(lab: Lab) -> Reply:
-    """Print what the status panel shows."""
-    rows = [{"name": name, "text": gauge.text} for name, gauge in lab.bench.gauges().items()]
-    return Reply("", [{"name": "clock", "text": f"{lab.clock.now:.1f} s"}, *rows], {"name": "", "text": ""})
-
-
 @verb("keys", Maybe(Keyword("on", "off", key="state")), example="keys on", at_once=True)
 def keys(lab: Lab, state: str = "on") -> Reply:
     """Work the bench by single keys, as its first operators did.

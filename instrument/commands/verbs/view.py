@@ -63,7 +63,6 @@ def _overlaid(lab: Lab, names: list[str]) -> Reply:
     ),
     Clauses(),
     example="plot green-dye green-dye.254",
-    aliases=["display"],
     at_once=True,
 )
 def plot(
@@ -101,6 +100,20 @@ def plot(
         view.panes[view.active].title = title
         return replace(reply, text=reply.text or f'The {view.active} plot has the title "{title}".')
     return reply
+
+
+@verb(
+    "display", Subject(DatasetName()), Clauses(), example="display to plot absorbance lambda 350 to 700", at_once=True
+)
+def display(lab: Lab, sentence: Sentence, name: str | None = None) -> Reply:
+    """Show what is displayed in another way, or send it somewhere. The clauses are those of `plot`."""
+    return plot(lab, sentence, [name] if name else None)
+
+
+@verb("print", Subject(DatasetName()), Clauses(), example="print lambda 250 to 260", at_once=True)
+def print_points(lab: Lab, sentence: Sentence, name: str | None = None) -> Reply:
+    """List the points of a spectrum or trace. The clauses are those of `plot`."""
+    return display(lab, replace(sentence, printed=True), name)
 
 
 @verb("overlay", Many("names", DatasetName()), example="overlay green-dye.254", at_once=True)

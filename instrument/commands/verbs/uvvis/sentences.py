@@ -45,7 +45,7 @@ def measure(
 ) -> Procedure[Reply]:
     """Measure the absorbance of the cell, or its balance.
 
-    A CALCULATION is absorbance, transmittance or an expression; then smooth or derivative; then average, peak-find,
+    A CALCULATION is absorbance, transmittance or an expression; then smooth or derivative; then average, peakfind,
     concentration or identify. It is shown for each later `measure` too, until another takes its place.
     A DESTINATION is print, or standard NAME AMOUNT UNIT.
     """
@@ -60,7 +60,7 @@ def measure(
     try:
         reply = perform(lab, sentence)
     except LabError as error:
-        raise LabError(f"{error} The spectrum is kept as {name}.", about=error.about) from None
+        raise LabError(f"{error} The spectrum is kept as {name}.", about=error.about, span=error.span) from None
     if not (sentence.calculation or sentence.standard or sentence.printed) and (again := repeat_kept(lab)):
         frame(lab, sentence)
         return replace(again, text=f"{presented(lab.data, name).text}\n{again.text}")
