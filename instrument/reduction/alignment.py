@@ -38,6 +38,8 @@ class Points(NamedTuple):
         return self if weights is None else Points(weights @ self.y, self.errors.through(weights))
 
     def times(self, factor: float) -> "Points":
+        if factor == 1:
+            return self
         sources = {name: matrix * factor for name, matrix in self.errors.sources.items()}
         return Points(self.y * factor, Errors(self.y.size, sources))
 
@@ -106,8 +108,7 @@ def aligned(
     points = []
     for standard, curve in zip(standards, curves, strict=True):
         factor = 1.0 if any_unit else _factor(curve.y_unit, scan.y_unit, standard.name)
-        moved = Points.of(curve).through(_onto(curve.x, x))
-        points.append(moved if factor == 1 else moved.times(factor))
+        points.append(Points.of(curve).through(_onto(curve.x, x)).times(factor))
     return Aligned(x, _onto(scan.x, x), points)
 
 

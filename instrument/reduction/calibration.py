@@ -73,11 +73,16 @@ class Calibration:
         sd = float(self.predict(reading, blank)[1][0])
         return _DETECTION * sd, _QUANTITATION * sd
 
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The amounts that the standards vouch for. A curve through zero starts there."""
+        return float(self.amounts.min()) if 0 in self.powers else 0.0, float(self.amounts.max())
+
     def extrapolates(self, amount: float, sd: float) -> bool:
-        """Whether an amount lies beyond the standards by more than its error. A curve through zero starts there."""
-        low = self.amounts.min() if 0 in self.powers else 0.0
-        margin = 2 * np.nan_to_num(sd) + 1e-9 * self.amounts.max()
-        return not low - margin <= amount <= self.amounts.max() + margin
+        """Whether an amount lies beyond the standards by more than its error."""
+        low, high = self.reach
+        margin = 2 * np.nan_to_num(sd) + 1e-9 * high
+        return not low - margin <= amount <= high + margin
 
     @staticmethod
     def _fresh(sd: Array) -> Errors:
@@ -90,7 +95,7 @@ def _terms(readings: Array, powers: tuple[int, ...]) -> Array:
 
 
 def _slopes(readings: Array, powers: tuple[int, ...]) -> Array:
-    return np.array(powers) * _terms(readings, tuple(max(power - 1, 0) for power in powers))
+    return np.asarray(np.array(powers) * _terms(readings, tuple(max(power - 1, 0) for power in powers)))
 
 
 def levels_lacking(model: int, amounts: Array) -> int:

@@ -20,6 +20,7 @@ _LEAST_INDEPENDENCE = 1e-5
 # or if the power of its own part is not this many times that of the noise.
 _LEAST_POWER = 3.0
 _ENOUGH_TO_TELL_NOISE = 30
+_BLOCK = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +38,21 @@ class Mixture:
     fit_error: Array
     misfit: Array
     independence: Array
+    shared: Array  # [j, a, b]: the covariance of what the errors of the curves a and b do to the name j
     x: Array
     y: Array
     spectra: Array  # of one unit of each, of shape (points, names)
 
     def model(self, scan: int) -> Array:
         return np.asarray(self.spectra @ self.concentration[scan])
+
+    def errors_over_scans(self, index: int) -> Errors:
+        """Of one name's concentrations. What comes of the standards and the balance is shared, and never averages out."""
+        powers, directions = np.linalg.eigh(self.shared[index])
+        each = np.column_stack([-np.nan_to_num(self.concentration), np.ones(len(self.y))])
+        moves, sd = each @ (directions * np.sqrt(np.maximum(powers, 0))), np.nan_to_num(self.sd[:, index])
+        own = Errors.independent(np.sqrt(np.maximum(sd**2 - (moves**2).sum(axis=1), 0)), self.concentration[:, index])
+        return sum((Errors.common(move, move) for move in moves.T if move.any()), own)
 
 
 class _Problem(NamedTuple):
@@ -59,6 +69,7 @@ class _Solution(NamedTuple):
     fit_error: Array
     misfit: Array
     independence: Array
+    shared: Array
 
 
 def unmix(sample: Dataset, standards: Sequence[Standard], window: Window | None = None) -> Mixture:
@@ -71,22 +82,26 @@ def unmix(sample: Dataset, standards: Sequence[Standard], window: Window | None 
     lined = aligned(sample, standards, window)
     firsts = {standard.name: standard for standard in reversed(standards)}
     names = list(dict.fromkeys(standard.name for standard in standards))
-    pooled = [_pooled(firsts[name], standards, lined.standards) for name in names]
-    spectra = np.column_stack([one.y for one in pooled])
+    amounts, pooled = zip(*(_pooled(firsts[name], standards, lined.standards) for name in names), strict=True)
+    spectra = np.column_stack([one.y for one in pooled]) / amounts
     y, own, shared, pattern = _sample(sample, lined)
     sized = shared.sized and all(one.errors.sized for one in pooled)
-    errors = JointErrors([one.errors if sized else Errors(lined.x.size, {}) for one in pooled] + [shared])
-    problem = _Problem(names, np.nan_to_num(spectra), errors, sized, pattern)
+    curves = [one.errors if sized else Errors(lined.x.size, {}) for one in pooled] + [shared]
+    problem = _Problem(names, np.nan_to_num(spectra), JointErrors(curves, 1 / np.append(amounts, 1)), sized, pattern)
 
-    good = np.isfinite(y) & np.isfinite(spectra).all(axis=1)
-    if own is not None:
-        good &= np.isfinite(own)
-    solution = _solved(problem, y, own, good[0]) if (good == good[0]).all() else _by_gaps(problem, y, own, good)
+    good = np.isfinite(spectra).all(axis=1)
+    # A sum shows whether anything is missing, at a fraction of the cost of a look at each point.
+    with np.errstate(invalid="ignore", over="ignore"):
+        whole = all(np.isfinite(np.ones(len(y)) @ values).all() for values in (y, own) if values is not None)
+    if whole:
+        solution = _solved(problem, y, own, good)
+    else:
+        solution = _by_gaps(problem, y, own, good & np.isfinite(y) & (own is None or np.isfinite(own)))
     return Mixture(names, [firsts[name].unit for name in names], *solution, lined.x, y, spectra)
 
 
-def _pooled(first: Standard, standards: Sequence[Standard], points: Sequence[Points]) -> Points:
-    """The spectrum of one unit: at each point, the slope through zero of the levels against their amounts."""
+def _pooled(first: Standard, standards: Sequence[Standard], points: Sequence[Points]) -> tuple[float, Points]:
+    """The greatest amount, and its spectrum as a line through zero and all the levels gives it at each point."""
     levels = [
         (standard.amount * amount_factor(standard.unit, first.unit), level)
         for standard, level in zip(standards, points, strict=True)
@@ -94,25 +109,28 @@ def _pooled(first: Standard, standards: Sequence[Standard], points: Sequence[Poi
     ]
     if not levels:
         raise LabError(f"Every standard of {first.name} has an amount of 0. Add one that holds some, or leave it out.")
+    if len(levels) == 1:
+        return levels[0]
     most = max(amount for amount, _ in levels)
     squares = sum((amount / most) ** 2 for amount, _ in levels)
-    parts = [level.times(amount / most / most / squares) for amount, level in levels]
-    return Points(np.sum([part.y for part in parts], axis=0), sum((part.errors for part in parts[1:]), parts[0].errors))
+    parts = [level.times(amount / most / squares) for amount, level in levels]
+    errors = sum((part.errors for part in parts[1:]), parts[0].errors)
+    return most, Points(np.sum([part.y for part in parts], axis=0), errors)
 
 
 def _sample(sample: Dataset, lined: Aligned) -> tuple[Array, Array | None, Errors, Matrix | None]:
-    """Its values (scans, points), each scan's own variances, the errors that scans share, and a scan's pattern."""
+    """Its values (scans, points), each scan's own sds, the errors that scans share, and a scan's pattern."""
     onto = lined.onto
     if not isinstance(sample, Run):
         y, errors = Points.of(scan_of(sample)).through(onto)
         return y[np.newaxis], None, errors, None
-    y, tied = sample.usable if onto is None else sample.usable @ onto.T, scan_pattern(sample)
-    tied = tied if onto is None else tied.through(onto)
-    if sample.sd is None or not (sample.sd > 0).any():
-        return y, None, tied, None
-    own, shared = sample.sd**2, Errors.shared_by_scans(sample)
+    y, tied = sample.usable, scan_pattern(sample)
+    own, shared, before = sample.sd, Errors.shared_by_scans(sample), tied
     if onto is not None:
-        own, shared = own @ onto.T * (tied.sd**2 / (onto @ scan_pattern(sample).sd ** 2)), shared.through(onto)
+        y, tied, shared = y @ onto.T, tied.through(onto), shared.through(onto)
+        own = None if own is None else own @ onto.T * (tied.sd / (onto @ before.sd))
+    if own is None or not ((own[0] > 0).any() or (own > 0).any()):
+        return y, None, tied, None
     (pattern,) = tied.sources.values()
     if pattern.nnz <= tied.size:
         return y, own, shared, None
@@ -126,7 +144,7 @@ def _by_gaps(problem: _Problem, y: Array, own: Array | None, good: NDArray[np.bo
     groups: dict[bytes, list[int]] = {}
     for scan, gaps in enumerate(np.packbits(good, axis=1)):
         groups.setdefault(gaps.tobytes(), []).append(scan)
-    independence, refusals = None, []
+    fullest, refusals = None, []
     for rows in sorted(groups.values(), key=lambda rows: -good[rows[0]].sum()):
         try:
             part = _solved(problem, y[rows], None if own is None else own[rows], good[rows[0]])
@@ -135,10 +153,10 @@ def _by_gaps(problem: _Problem, y: Array, own: Array | None, good: NDArray[np.bo
             continue
         for values, found in zip(whole, part, strict=False):
             values[rows] = found
-        independence = part.independence if independence is None else independence
-    if independence is None:
+        fullest = fullest or part
+    if fullest is None:
         raise refusals[0]
-    return _Solution(whole[0], whole[1], whole[2], whole[3], independence)
+    return _Solution(whole[0], whole[1], whole[2], whole[3], fullest.independence, fullest.shared)
 
 
 def _solved(problem: _Problem, y: Array, own: Array | None, good: NDArray[np.bool_]) -> _Solution:
@@ -150,12 +168,12 @@ def _solved(problem: _Problem, y: Array, own: Array | None, good: NDArray[np.boo
         )
     if not good.all():
         y, own = np.where(good, y, 0), None if own is None else np.where(good, own, 0)
-    typical = np.zeros(good.size) if own is None else own.mean(axis=0)
+    typical = np.zeros(good.size) if own is None else np.einsum("ij,ij->j", own, own) / len(own)
 
     # The first pass, weighted by the sample alone, tells how much of each standard's noise is in the residual.
-    shares, mean = np.append(np.zeros(count), 1), y.mean(axis=0)
-    for _ in range(2):
-        variance = typical + errors.pointwise @ shares @ shares
+    shares, mean = np.append(np.zeros(count), 1), np.ones(len(y)) @ y / len(y)
+    for _ in range(2 if problem.sized else 1):
+        variance = typical + errors.pointwise.reshape(good.size, -1) @ np.outer(shares, shares).ravel()
         floor = max(1e-6 * float(np.median(variance[good])), 1e-12 * float(variance[good].max())) or 1.0
         weights = good / np.maximum(variance, floor)
         noise = np.tensordot(weights, errors.pointwise, 1)
@@ -166,34 +184,43 @@ def _solved(problem: _Problem, y: Array, own: Array | None, good: NDArray[np.boo
         shares[:-1] = offset - gain @ mean
 
     concentration = y @ gain.T - offset
-    residual = concentration @ spectra.T
-    residual -= y
-    residual *= residual
-    squares, plain_squares = (residual @ np.column_stack([weights, good])).T
+    sums = np.empty((len(y), 3))
+    variance, power = np.zeros(concentration.shape), np.zeros(len(y))
+    both = np.column_stack([weights, good])
+    # A few scans at a time stay in the processor's cache.
+    for rows in (slice(first, first + _BLOCK) for first in range(0, len(y), _BLOCK)):
+        residual = concentration[rows] @ spectra.T
+        residual -= y[rows]
+        sums[rows, :2] = np.square(residual, out=residual) @ both
+        sums[rows, 2] = np.einsum("ij,ij->i", y[rows], y[rows])
+        if own is not None:
+            variance[rows], power[rows] = _own_variance(gain, weights, own[rows], problem.pattern)
+    squares, plain_squares, signal = sums.T
     each = np.column_stack([-concentration, np.ones(len(y))])
-    variance = ((each @ errors.through(gain)) * each).sum(axis=2).T
-    power = ((each @ noise) * each).sum(axis=1)
-    if own is not None:
-        variance, power = variance + _own_variance(gain, own, problem.pattern), power + own @ weights
+    shared = errors.through(gain)
+    for component, covariance in enumerate(shared):
+        variance[:, component] += np.einsum("ij,ij->i", each @ covariance, each)
+    power += np.einsum("ij,ij->i", each @ noise, each)
 
     draws = errors.summed(shares, np.sqrt(weights), np.sqrt(typical) if own is not None else None, problem.pattern)
     expected = expected_residuals(design, draws)
     with np.errstate(invalid="ignore", divide="ignore"):
-        fit_error = np.sqrt(plain_squares / np.einsum("ij,ij->i", y, y))
+        fit_error = np.sqrt(plain_squares / signal)
         left = np.nan if expected is None else expected.squares / (draws.data**2).sum()
         misfit = np.sqrt(squares / (left * power))
     scale = misfit
     if problem.sized:
         scale = np.where(misfit > (expected.limit if expected else np.inf), misfit, 1.0)
     sd = np.sqrt(np.maximum(variance, 0)) * scale[:, np.newaxis]
-    return _Solution(concentration, sd, fit_error, misfit if problem.sized else misfit * np.nan, independence)
+    return _Solution(concentration, sd, fit_error, misfit if problem.sized else misfit * np.nan, independence, shared)
 
 
-def _own_variance(gain: Array, own: Array, pattern: Matrix | None) -> Array:
+def _own_variance(gain: Array, weights: Array, sd: Array, pattern: Matrix | None) -> tuple[Array, Array]:
+    """What each scan's own noise adds to the variances of its results, and to its weighted sum of squares."""
+    squared = sd * sd
     if pattern is None:
-        return own @ (gain**2).T
-    sd = np.sqrt(own)
-    return np.column_stack([(((sd * row) @ pattern) ** 2).sum(axis=1) for row in gain])
+        return squared @ (gain * gain).T, squared @ weights
+    return np.column_stack([(((sd * row) @ pattern) ** 2).sum(axis=1) for row in gain]), squared @ weights
 
 
 def _inverse(problem: _Problem, design: Array, noise: Array) -> tuple[Array, Array]:

@@ -1,67 +1,85 @@
 """The errors of several curves on one axis, with what they share, in the forms that a fit asks for."""
 
 from collections.abc import Sequence
+from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from instrument.data import Array
 from instrument.reduction.uncertainty import Errors, Matrix, sparse
 
 
+class _Share(NamedTuple):
+    """What one source does to one curve: each term is a draw that moves a point by a size."""
+
+    curve: int
+    matrix: Matrix
+    points: NDArray[np.intp]
+    draws: NDArray[np.intp]
+    sizes: Array
+
+    @property
+    def own_draw_each(self) -> bool:
+        return np.array_equal(self.points, self.draws)
+
+
 class JointErrors:
     """`pointwise[i, a, b]` is the covariance of the curves a and b at point i."""
 
-    def __init__(self, curves: Sequence[Errors]) -> None:
-        self._points, self._curves = curves[0].size, len(curves)
-        widths: dict[str, int] = {}
-        for errors in curves:
-            for name, matrix in errors.sources.items():
-                widths[name] = max(widths.get(name, 0), matrix.shape[1])
-        starts = dict(zip(widths, np.cumsum([0, *widths.values()]), strict=False))
-        self._draws = sum(widths.values())
+    def __init__(self, curves: Sequence[Errors], factors: Array) -> None:
+        """Each curve is multiplied by its factor."""
+        self._size, self._factors, points = curves[0].size, factors, np.arange(curves[0].size)
+        self._sources: dict[str, list[_Share]] = {}
+        for curve, errors in enumerate(curves):
+            for name, one in errors.sources.items():
+                one.sum_duplicates()
+                share = _Share(curve, one, points.repeat(np.diff(one.indptr)), one.indices, one.data)
+                self._sources.setdefault(name, []).append(share)
+        self.pointwise = np.zeros((self._size, len(curves), len(curves)))
+        for shares in self._sources.values():
+            for one, other in combinations_with_replacement(shares, 2):
+                both = self._together(one, other) * (factors[one.curve] * factors[other.curve])
+                self.pointwise[:, one.curve, other.curve] += both
+                if one is not other:
+                    self.pointwise[:, other.curve, one.curve] += both
 
-        # One term for each draw that moves a point of a curve.
-        none, points = np.empty(0, int), np.arange(self._points)
-        terms = [(none, none, none, np.empty(0))] + [
-            (np.full(one.nnz, curve), points.repeat(np.diff(one.indptr)), one.indices + starts[name], one.data)
-            for curve, errors in enumerate(curves)
-            for name, one in errors.sources.items()
-        ]
-        self._curve, self._point, self._draw, self._size = (np.concatenate(part) for part in zip(*terms, strict=True))
-
-        pairs, pair = np.unique(self._point * self._draws + self._draw, return_inverse=True)
-        rows = self._point * self._curves + self._curve
-        apart = sparse((self._size, (rows, pair)), shape=(self._points * self._curves, pairs.size))
-        blocks = (apart @ apart.T).tocoo()
-        self.pointwise = np.zeros((self._points, self._curves, self._curves))
-        self.pointwise.reshape(-1, self._curves)[blocks.row, blocks.col % self._curves] = blocks.data
-
-        # A curve is moved by few of all the draws, so only the pairs of a curve and a draw that occur get a row.
-        used, row = np.unique(self._draw * self._curves + self._curve, return_inverse=True)
-        self._moves = sparse((self._size, (row, self._point)), shape=(used.size, self._points))
-        by_draw = sparse(
-            (np.ones(used.size), (np.arange(used.size), used // self._curves)), shape=(used.size, self._draws)
-        )
-        together = (by_draw @ by_draw.T).tocoo()
-        cells = used[together.row] % self._curves * self._curves + used[together.col] % self._curves
-        self._left, self._right = together.row, together.col
-        self._gather = sparse((together.data, (cells, np.arange(cells.size))), shape=(self._curves**2, cells.size))
+    def _together(self, one: _Share, other: _Share) -> Array:
+        if one is other or (np.array_equal(one.points, other.points) and np.array_equal(one.draws, other.draws)):
+            return np.bincount(one.points, one.sizes * other.sizes, self._size).astype(float)
+        draws = min(one.matrix.shape[1], other.matrix.shape[1])
+        return np.asarray(one.matrix[:, :draws].multiply(other.matrix[:, :draws]).sum(axis=1))
 
     def through(self, weights: Array) -> Array:
         """`[j, a, b]` is the covariance of `weights[j] @ a` and `weights[j] @ b`, for the curves a and b."""
-        moved = self._moves @ weights.T
-        products = self._gather @ (moved.take(self._left, axis=0) * moved.take(self._right, axis=0))
-        return np.ascontiguousarray(products.T).reshape(len(weights), self._curves, self._curves)
+        total = np.zeros((len(weights), self._factors.size, self._factors.size))
+        for shares in self._sources.values():
+            moved = np.zeros((len(weights), len(shares), max(share.matrix.shape[1] for share in shares)))
+            for index, share in enumerate(shares):
+                if share.own_draw_each and share.points.size == self._size:
+                    moved[:, index, : self._size] = weights * share.sizes
+                else:
+                    moved[:, index, : share.matrix.shape[1]] = weights @ share.matrix
+            curves = np.array([share.curve for share in shares])
+            total[:, curves[:, np.newaxis], curves] += moved @ moved.transpose(0, 2, 1)
+        return total * np.outer(self._factors, self._factors)
 
-    def summed(self, shares: Array, scale: Array, extra: Array | None, pattern: Matrix | None) -> Matrix:
-        """The draws of `scale` × Σ shares[a] × curve a, with further ones of sd `extra`, tied together by `pattern`."""
-        point, draw, size, draws = self._point, self._draw, self._size * shares[self._curve], self._draws
-        if extra is not None:
-            rows = columns = np.arange(self._points)
-            sizes = extra
-            if pattern is not None:
-                tied = pattern.tocoo()
-                rows, columns, sizes = tied.row, tied.col, tied.data * extra[tied.row]
-            point, draw, size = np.append(point, rows), np.append(draw, columns + draws), np.append(size, sizes)
-            draws += int(columns.max()) + 1
-        return sparse((size * scale[point], (point, draw)), shape=(self._points, draws))
+    def summed(self, parts: Array, scale: Array, extra: Array | None, pattern: Matrix | None) -> Matrix:
+        """The draws of `scale` × Σ parts[a] × curve a, with further ones of sd `extra`, tied together by `pattern`."""
+        parts, points = parts * self._factors, np.arange(self._size)
+        # Sources that tie no points together act as one, whose variance at each point is theirs added up.
+        loose = extra**2 if extra is not None and pattern is None else np.zeros(self._size)
+        terms, first = [], self._size
+        for shares in self._sources.values():
+            if all(share.own_draw_each for share in shares):
+                loose += sum(np.bincount(one.points, one.sizes, self._size) * parts[one.curve] for one in shares) ** 2
+            else:
+                terms += [(one.points, one.draws + first, one.sizes * parts[one.curve]) for one in shares]
+                first += max(share.matrix.shape[1] for share in shares)
+        if extra is not None and pattern is not None:
+            tied = pattern.tocoo()
+            terms.append((tied.row, tied.col + first, tied.data * extra[tied.row]))
+            first += pattern.shape[1]
+        point, draw, size = map(np.concatenate, zip((points, points, np.sqrt(loose)), *terms, strict=True))
+        return sparse((size * scale[point], (point, draw)), shape=(self._size, first))

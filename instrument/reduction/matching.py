@@ -14,9 +14,13 @@ _FEWEST_POINTS = 5
 
 
 class Match(NamedTuple):
-    """`model` is the standard, scaled and shifted onto the sample `y`."""
+    """`model` is the standard, scaled and shifted onto the sample `y`.
+
+    `misfit` is their difference over what their noise explains, and is NaN unless both have variances.
+    """
 
     factor: float
+    misfit: float
     x: Array
     y: Array
     model: Array
@@ -35,11 +39,15 @@ def match_factor(one: Array, other: Array) -> float:
 def match(sample: Curve, standards: Sequence[Standard], window: Window | None = None) -> list[Match]:
     """The sample against each standard, all over the same range, so that the factors can be compared."""
     lined = aligned(sample, standards, window, any_unit=True)
-    y = Points.of(sample).through(lined.onto).y
+    y, errors = Points.of(sample).through(lined.onto)
     matches = []
     for standard in lined.standards:
         factor, both = match_factor(y, standard.y), np.isfinite(y) & np.isfinite(standard.y)
         centred = standard.y - standard.y[both].mean()
         scale = float(centred[both] @ y[both] / (centred[both] @ centred[both])) if factor else 0.0
-        matches.append(Match(factor, lined.x, y, y[both].mean() + scale * centred))
+        model, misfit = y[both].mean() + scale * centred, np.nan
+        if errors.sized and standard.errors.sized:
+            noise = np.linalg.norm((errors + standard.errors.times(-scale)).sd[both])
+            misfit = float(np.linalg.norm((y - model)[both]) / noise) if noise else np.nan
+        matches.append(Match(factor, misfit, lined.x, y, model))
     return matches

@@ -179,7 +179,7 @@ def _doubt_curve(lab: Lab, curve: _Curve, found: float, sd: float, lod: float, l
         limit, which = (lod, "detection") if found < lod else (loq, "quantitation")
         lab.warn(f"{name} is below the limit of {which}, {plain(limit, 2)} {unit}.")
     if fit.extrapolates(found, sd):
-        reach = axes.extent(fit.amounts.min(), fit.amounts.max(), unit)
+        reach = axes.extent(*fit.reach, unit)
         lab.warn(f"{name} is extrapolated: {plain(found, 3)} {unit} is outside its standards, {reach}.")
 
 
@@ -218,7 +218,8 @@ def _mixture(lab: Lab, name: str, chosen: Numbered, window: Window | None) -> Re
     columns["independence"] = "independence"
     reply = Reply(f"{name} over {over}: relative fit error {plain(100 * error, 2)} %{noise}.", rows, columns)
     if isinstance(sample, Run):
-        return _against_time(lab, name, sample, reply, list(zip(mixture.concentration.T, mixture.sd.T, strict=True)))
+        series = [(found, mixture.sd[:, index]) for index, found in enumerate(mixture.concentration.T)]
+        return _against_time(lab, name, sample, reply, series, mixture)
     show_beside(lab, name, mixture.x, mixture.y[0], mixture.model(0), f"the standards fitted to {name}")
     return reply
 
@@ -249,12 +250,16 @@ def _doubt_mixture(lab: Lab, mixture: Mixture, scan: int) -> None:
             lab.warn(f"{name} comes out negative. Check the blank and the standards.")
 
 
-def _against_time(lab: Lab, name: str, run: Run, reply: Reply, series: list[tuple[Array, Array]]) -> Reply:
+def _against_time(
+    lab: Lab, name: str, run: Run, reply: Reply, series: list[tuple[Array, Array]], mixture: Mixture | None = None
+) -> Reply:
     """Keep and plot a trace for each substance. The rows hold its highest value."""
     rows = []
     for row, (found, sd) in zip(reply.rows, series, strict=True):
         known, origin = sd if np.isfinite(sd).any() else None, f"{run.origin or name}, concentration of {row['name']}"
         trace = Trace(run.x, found, sd=known, x_unit=run.x_unit, y_unit=row["unit"], origin=origin)
+        if mixture and np.isfinite(sd[np.isfinite(found)]).all():
+            trace = mixture.errors_over_scans(mixture.names.index(row["name"])).given_to(trace)
         made = lab.data.add(f"{name}.{row['name']}", trace, parent=name, use=False)
         rows.append({**row, "time": run.x[np.nanargmax(found)], "dataset": made})
     if lost := int(np.isnan(series[0][0]).sum()):

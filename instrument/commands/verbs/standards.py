@@ -29,6 +29,8 @@ NUMBERS = (
     Comma(),
 )
 _GOOD_MATCH = 990.0
+# Where the noise is known, a match short of this must be short through noise alone.
+_NEAR_PERFECT, _NOISE_MARGIN = 999.0, 3.0
 # The runner-up is ruled out if it leaves this many times as much of the sample unexplained.
 _CLEAR_LEAD = 1.5
 
@@ -143,10 +145,10 @@ def identify(
     matches = match(sample, strongest, None if start is None else (start, end))
     ranked = sorted(zip(groups, matches, strict=True), key=lambda pair: -pair[1].factor)
     best, found = ranked[0]
-    if found.factor < _GOOD_MATCH:
-        lab.warn(
-            f"No standard matches {name} well. It may be noisy, another substance, or a mixture: try `concentration 4`."
-        )
+    if found.factor < _GOOD_MATCH and found.misfit < _NOISE_MARGIN:
+        lab.warn(f"{name} is too weak or too noisy for a sure match. Measure it longer, or narrow the range with `at`.")
+    elif found.factor < _GOOD_MATCH or (found.factor < _NEAR_PERFECT and found.misfit > _NOISE_MARGIN):
+        lab.warn(f"No standard matches {name} well. It may be another substance, or a mixture: try `concentration 4`.")
     elif ranked[1:] and 1000 - ranked[1][1].factor <= _CLEAR_LEAD * (1000 - found.factor) + 1e-9:
         lab.warn(f"{ranked[1][0]} matches about as well as {best}.")
     show_beside(lab, name, found.x, found.y, found.model, f"{best}, scaled to {name}")
