@@ -47,7 +47,7 @@ class Mixture:
         return np.asarray(self.spectra @ self.concentration[scan])
 
     def errors_over_scans(self, index: int) -> Errors:
-        """Of one name's concentrations. What comes of the standards and the balance is shared, and never averages out."""
+        """Of one name's concentrations. Those from the standards and the balance are shared, and never average out."""
         powers, directions = np.linalg.eigh(self.shared[index])
         each = np.column_stack([-np.nan_to_num(self.concentration), np.ones(len(self.y))])
         moves, sd = each @ (directions * np.sqrt(np.maximum(powers, 0))), np.nan_to_num(self.sd[:, index])

@@ -63,6 +63,9 @@ def test_each_ingredient_dissolves_at_its_own_rate(lab):
     fits = [fitted(rows) for rows in lab.script("uvvis-dissolution").rows_of("fit")]
     assert [fit["amplitude"] for fit in fits] == pytest.approx(list(TABLET.values()), rel=0.01)
     assert [1 / fit["rate"] for fit in fits] == pytest.approx([3, 1.5, 5, 8], rel=0.01)
+    # The standards' errors are the same in every scan, so 61 scans must not shrink them as √61 would.
+    for (amplitude, _), scan in zip(lab.rows_of("fit"), lab.rows_of("concentration")[0], strict=True):
+        assert amplitude["sd"] > 0.55 * scan["sd"]
 
 
 def test_metals_from_1_to_15_ppm(lab):
