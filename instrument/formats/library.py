@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,7 +15,8 @@ from instrument.formats.source import Source
 
 _FORMAT, _VERSION = "labtty standards", 1
 _KINDS: dict[str, type[Spectrum] | type[Trace]] = {"spectrum": Spectrum, "trace": Trace}
-_MOST_DRAWS = 10_000_000
+_MOST_DRAWS = 1_000_000
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def _listed(values: Array) -> list[float | None]:
@@ -54,6 +56,8 @@ def _standards(data: bytes) -> list[Standard]:
     except (ValueError, RecursionError) as error:
         if _FORMAT.encode() not in data.replace(b"\0", b""):
             raise LabError(foreign) from None
+        if isinstance(error, UnicodeDecodeError):
+            raise LabError("the library is not in UTF-8. Save it again in that encoding.") from None
         where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise LabError(f"the library is damaged or cut short{where}. Save it again.") from None
     if not isinstance(library, dict) or library.get("format") != _FORMAT:
@@ -79,7 +83,7 @@ def _standards(data: bytes) -> list[Standard]:
 
 
 def _text(value: Any, what: str, *, needed: bool = False) -> str:
-    if not isinstance(value, str) or not value.isprintable() or (needed and not value.strip()):
+    if not isinstance(value, str) or _CONTROL.search(value) or (needed and not value.strip()):
         raise LabError(f"Its {what} must be printable text.")
     return value
 

@@ -21,6 +21,7 @@ _LEAST_INDEPENDENCE = 1e-5
 _LEAST_POWER = 3.0
 _ENOUGH_TO_TELL_NOISE = 30
 _BLOCK = 64
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,12 +91,12 @@ def unmix(sample: Dataset, standards: Sequence[Standard], window: Window | None 
     problem = _Problem(names, np.nan_to_num(spectra), JointErrors(curves, 1 / np.append(amounts, 1)), sized, pattern)
 
     good = np.isfinite(spectra).all(axis=1)
-    # A sum shows whether anything is missing, at a fraction of the cost of a look at each point.
-    with np.errstate(invalid="ignore", over="ignore"):
-        whole = all(np.isfinite(np.ones(len(y)) @ values).all() for values in (y, own) if values is not None)
-    if whole:
-        solution = _solved(problem, y, own, good)
+    # The means show whether anything is missing, which spares a look at each point.
+    means = _means(y, own)
+    if np.isfinite(means).all():
+        solution = _solved(problem, y, own, good, means)
     else:
+        y = np.where(np.isfinite(y), y, np.nan)
         solution = _by_gaps(problem, y, own, good & np.isfinite(y) & (own is None or np.isfinite(own)))
     return Mixture(names, [firsts[name].unit for name in names], *solution, lined.x, y, spectra)
 
@@ -124,7 +125,7 @@ def _sample(sample: Dataset, lined: Aligned) -> tuple[Array, Array | None, Error
     if not isinstance(sample, Run):
         y, errors = Points.of(scan_of(sample)).through(onto)
         return y[np.newaxis], None, errors, None
-    y, tied = sample.usable, scan_pattern(sample)
+    y, tied = sample.y if sample.ceiling is None else sample.usable, scan_pattern(sample)
     own, shared, before = sample.sd, Errors.shared_by_scans(sample), tied
     if onto is not None:
         y, tied, shared = y @ onto.T, tied.through(onto), shared.through(onto)
@@ -159,7 +160,16 @@ def _by_gaps(problem: _Problem, y: Array, own: Array | None, good: NDArray[np.bo
     return _Solution(whole[0], whole[1], whole[2], whole[3], fullest.independence, fullest.shared)
 
 
-def _solved(problem: _Problem, y: Array, own: Array | None, good: NDArray[np.bool_]) -> _Solution:
+def _means(y: Array, own: Array | None) -> tuple[Array, Array]:
+    """The mean scan, and the mean of the scans' own variances."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        variances = np.zeros(y.shape[1]) if own is None else np.einsum("ij,ij->j", own, own)
+        return np.ones(len(y)) @ y / len(y), variances / len(y)
+
+
+def _solved(
+    problem: _Problem, y: Array, own: Array | None, good: NDArray[np.bool_], means: tuple[Array, Array] | None = None
+) -> _Solution:
     spectra, errors, count = problem.spectra, problem.errors, len(problem.names)
     if good.sum() < count:
         raise LabError(
@@ -168,15 +178,18 @@ def _solved(problem: _Problem, y: Array, own: Array | None, good: NDArray[np.boo
         )
     if not good.all():
         y, own = np.where(good, y, 0), None if own is None else np.where(good, own, 0)
-    typical = np.zeros(good.size) if own is None else np.einsum("ij,ij->j", own, own) / len(own)
+    mean, typical = means or _means(y, own)
 
     # The first pass, weighted by the sample alone, tells how much of each standard's noise is in the residual.
-    shares, mean = np.append(np.zeros(count), 1), np.ones(len(y)) @ y / len(y)
+    shares = np.append(np.zeros(count), 1)
     for _ in range(2 if problem.sized else 1):
         variance = typical + errors.pointwise.reshape(good.size, -1) @ np.outer(shares, shares).ravel()
-        floor = max(1e-6 * float(np.median(variance[good])), 1e-12 * float(variance[good].max())) or 1.0
+        # If the sample is one of the standards, its errors cancel to nothing but rounding.
+        variance = np.maximum(variance, _ROUNDING * errors.pointwise[:, -1, -1])
+        ranked = np.sort(variance[good])
+        floor = max(1e-6 * ranked[ranked.size // 2], 1e-12 * ranked[-1]) or 1.0
         weights = good / np.maximum(variance, floor)
-        noise = np.tensordot(weights, errors.pointwise, 1)
+        noise = (weights @ errors.pointwise.reshape(good.size, -1)).reshape(count + 1, -1)
         design = spectra * np.sqrt(weights)[:, np.newaxis]
         inverse, independence = _inverse(problem, design[good], noise[:-1, :-1])
         # Noise in the standards would flatten the fit, so its expected part of each sum of products is taken off.
@@ -198,9 +211,11 @@ def _solved(problem: _Problem, y: Array, own: Array | None, good: NDArray[np.boo
     squares, plain_squares, signal = sums.T
     each = np.column_stack([-concentration, np.ones(len(y))])
     shared = errors.through(gain)
-    for component, covariance in enumerate(shared):
-        variance[:, component] += np.einsum("ij,ij->i", each @ covariance, each)
-    power += np.einsum("ij,ij->i", each @ noise, each)
+    forms = np.concatenate([shared, noise[np.newaxis]])
+    # Standards that share no errors leave most pairs at zero.
+    one, other = np.nonzero(forms.any(axis=0))
+    added = (each[:, one] * each[:, other]) @ forms[:, one, other].T
+    variance, power = variance + added[:, :-1], np.maximum(power + added[:, -1], _ROUNDING * noise[-1, -1])
 
     draws = errors.summed(shares, np.sqrt(weights), np.sqrt(typical) if own is not None else None, problem.pattern)
     expected = expected_residuals(design, draws)

@@ -81,5 +81,7 @@ class JointErrors:
             tied = pattern.tocoo()
             terms.append((tied.row, tied.col + first, tied.data * extra[tied.row]))
             first += pattern.shape[1]
+        if not terms:
+            return sparse((np.sqrt(loose) * scale, points, np.arange(self._size + 1)), shape=(self._size, self._size))
         point, draw, size = map(np.concatenate, zip((points, points, np.sqrt(loose)), *terms, strict=True))
         return sparse((size * scale[point], (point, draw)), shape=(self._size, first))

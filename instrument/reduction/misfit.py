@@ -31,12 +31,18 @@ def expected_residuals(design: Array, draws: Matrix) -> Expected | None:
     None if the fit leaves nothing over.
     """
     basis = np.linalg.qr(design)[0]
-    taken = draws.T @ basis
+    # Whether each point has one draw, its own.
+    apart = draws.nnz == len(design) and np.array_equal(draws.indices, draws.indptr[:-1])
+    taken = basis * draws.data[:, np.newaxis] if apart else draws.T @ basis
     total = float((draws.data**2).sum())
     squares = total - float((taken**2).sum())
     if not squares > 1e-9 * total:
         return None
-    # Either product has the same norm; the second stays sparse when one draw moves every point.
-    product = draws @ draws.T if draws.shape[0] <= _DENSE_POINTS else draws.T @ draws
-    spread = (product.data**2).sum() - 2 * ((draws @ taken) ** 2).sum() + ((taken.T @ taken) ** 2).sum()
+    if apart:
+        covariances, back = draws.data**2, taken * draws.data[:, np.newaxis]
+    else:
+        # Either product has the same norm; the second stays sparse when one draw moves every point.
+        product = draws @ draws.T if draws.shape[0] <= _DENSE_POINTS else draws.T @ draws
+        covariances, back = product.data, draws @ taken
+    spread = (covariances**2).sum() - 2 * (back**2).sum() + ((taken.T @ taken) ** 2).sum()
     return Expected(squares, max(squares**2 / float(spread), 1.0) if spread > 0 else 1.0)
