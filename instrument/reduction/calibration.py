@@ -54,11 +54,12 @@ class Calibration:
         own, curve = errors.times(self.slope(readings)), self.errors
         # The variance of own − pull @ curve, without a matrix of all readings by all the standards' draws.
         variance = own.sd**2 + ((pull @ curve.covariance()) * pull).sum(axis=1)
-        for name in own.sources.keys() & curve.sources.keys():
+        for name in sorted(own.sources.keys() & curve.sources.keys()):
             draws = min(own.sources[name].shape[1], curve.sources[name].shape[1])
             shared = own.sources[name][:, :draws] @ curve.sources[name][:, :draws].T
             variance -= 2 * (shared.toarray() * pull).sum(axis=1)
-        return self(readings), np.where(np.isnan(readings), np.nan, np.sqrt(np.maximum(variance, 0)) * self.scale)
+        variance[variance < 1e-12 * own.sd**2] = 0  # all that is left when a standard is read against itself
+        return self(readings), np.where(np.isnan(readings), np.nan, np.sqrt(variance) * self.scale)
 
     def limits(self) -> tuple[float, float]:
         """Of detection and of quantitation: 3.3 and 10 sds of a blank that is as noisy as the weakest standard."""

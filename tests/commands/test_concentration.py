@@ -41,6 +41,12 @@ def test_a_result_beyond_the_standards_is_doubted(amount, warning):
     assert warning in desk.warnings[0]
 
 
+def test_a_standard_taken_for_the_sample_is_pointed_out():
+    desk = Desk(("a", 2))
+    assert desk.row("concentration 0")["sd"] == 0
+    assert "itself one of the standards" in desk.warnings[0]
+
+
 def test_a_mislabelled_standard_widens_the_sd():
     desk = Desk(("a", 2), ("a", 4), ("a", 8))
     desk.holding(a=6).do("standard a 6.6 ppm")

@@ -73,6 +73,8 @@ def concentration(
     if model == _MIXTURE and window and window[0] == window[1]:
         raise LabError("Concentration 4 fits a range. Give `at NM to NM2`, or leave it out for the whole spectrum.")
     reply = _mixture(lab, name, chosen, window) if model == _MIXTURE else _from_curves(lab, name, model, chosen, window)
+    if any(standard.curve is sample for standard in chosen.values()):
+        lab.warn(f"{name} is itself one of the standards. `measure` or `use` the sample first.")
     lab.standards.last = Choice(sample, chosen, window)
     return reply
 
