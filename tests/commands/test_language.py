@@ -88,7 +88,8 @@ def test_the_hint_names_the_next_argument():
 def test_help_gives_every_verb_an_example(lab, verb):
     row = lab.row(f"bench {verb.bench or 'lc'}", f"help {verb.name}")
     assert row["help"]
-    names = {**vocabulary_of(lab.lab).names, "dataset": dict.fromkeys(row["example"].split(), "")}
+    invented = dict.fromkeys(row["example"].split(), "")
+    names = {**vocabulary_of(lab.lab).names, "dataset": invented, "method": invented}
     vocabulary = type(VOCABULARY)(verb.bench or "lc", names)
     assert parse(row["example"], vocabulary).verb is verb
 
