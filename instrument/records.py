@@ -17,6 +17,7 @@ class Kind(StrEnum):
     MESSAGE = "message"
     BENCH = "bench"
     PARAMETER = "parameter"
+    TABLE = "table"
     READING = "reading"
     FILE = "file"
     DATASET = "dataset"

@@ -16,7 +16,7 @@ from instrument.session.journal import DamagedJournal, JournalReader
 
 T = TypeVar("T")
 
-_RESULTS = DATA_KINDS | {Kind.COMMAND, Kind.REPLY, Kind.PARAMETER}
+_RESULTS = DATA_KINDS | {Kind.COMMAND, Kind.REPLY, Kind.PARAMETER, Kind.TABLE}
 _INPUTS = frozenset({Kind.READING, Kind.FILE})
 
 

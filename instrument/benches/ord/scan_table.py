@@ -1,0 +1,90 @@
+"""The scan table: the detector scans that `go` makes, one after another."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from instrument.errors import LabError
+from instrument.records import Emit, Kind
+
+MOST_ROWS = 146  # 7 bytes each, in the original's 1 KB
+MOST_DOUBLINGS = 15  # the code beside each reading has 4 bits
+SHORTEST, LONGEST = 0.003, 268.4  # s
+
+
+@dataclass(frozen=True)
+class ScanRow:
+    """One scan. A row that does not `collect` still reads the array out, and so clears it or passes time.
+
+    With `autorange` the `time`, in seconds, is the first of `doublings` + 1 readings. `flag` is a pulse for
+    other equipment, `bank` the memory that takes the data, and `last` ends the sequence.
+    """
+
+    collect: bool = True
+    autorange: bool = False
+    doublings: int = 0
+    flag: bool = False
+    bank: int = 0
+    time: float = 0.015
+    last: bool = False
+
+    def __post_init__(self) -> None:
+        if not SHORTEST <= self.time <= LONGEST:
+            raise LabError(f"time takes {SHORTEST * 1000:g} ms to {LONGEST:g} s, not {self.time:g} s.")
+        if self.doublings not in range(MOST_DOUBLINGS + 1):
+            raise LabError(f"doublings takes a whole number, 0 to {MOST_DOUBLINGS}, not {self.doublings}.")
+        if self.bank not in (0, 1):
+            raise LabError(f"bank takes 0 or 1, not {self.bank}.")
+
+    @property
+    def times(self) -> tuple[float, ...]:
+        """The integration time of each reading, in seconds."""
+        return tuple(self.time * 2**code for code in range(self.doublings + 1 if self.autorange else 1))
+
+    @property
+    def seconds(self) -> float:
+        return sum(self.times)
+
+
+DEFAULT_ROWS = (ScanRow(autorange=True, doublings=6),)
+
+
+class ScanTable:
+    """`check` is called before each change, and may refuse it. `blocks` are the tables saved by number."""
+
+    def __init__(self, emit: Emit | None = None, check: Callable[[], None] | None = None) -> None:
+        self._emit, self._check = emit, check
+        self.rows: tuple[ScanRow, ...] = DEFAULT_ROWS
+        self.blocks: dict[int, tuple[ScanRow, ...]] = {}
+
+    @property
+    def executed(self) -> Sequence[ScanRow]:
+        """The rows that `go` runs: up to the first that is marked last, or else all."""
+        end = next((number for number, row in enumerate(self.rows, 1) if row.last), len(self.rows))
+        return self.rows[:end]
+
+    @property
+    def seconds(self) -> float:
+        """The bench time that `go` takes."""
+        return sum(row.seconds for row in self.executed)
+
+    def replace(self, rows: Iterable[ScanRow]) -> None:
+        wanted = tuple(rows)
+        if not 1 <= len(wanted) <= MOST_ROWS:
+            raise LabError(f"The scan table holds 1 to {MOST_ROWS} rows, and this would leave it with {len(wanted)}.")
+        if self._check:
+            self._check()
+        self.rows = wanted
+        self.announce()
+
+    def listed(self) -> list[dict[str, Any]]:
+        """Each row with its number, and the seconds that it adds to `go`."""
+        end = len(self.executed)
+        return [
+            {"row": number, **asdict(row), "seconds": row.seconds if number <= end else 0.0}
+            for number, row in enumerate(self.rows, 1)
+        ]
+
+    def announce(self) -> None:
+        if self._emit:
+            self._emit(Kind.TABLE, {"rows": self.listed(), "seconds": self.seconds})
