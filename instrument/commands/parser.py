@@ -9,8 +9,10 @@ from instrument.commands.arguments import read_all, unexpected
 from instrument.commands.registry import Verb, all_verbs, words_at
 from instrument.commands.scanner import LONGEST_LINE, Scanner, Token, Vocabulary, either, matching, without_execute
 from instrument.errors import LabError, near_match
+from instrument.lab.parameters import NUMBER
 
 _FIRST_WORD = re.compile(r"\S+")
+_NUMBER_FIRST = re.compile(rf"({NUMBER})(\s+)([^\W\d]\S*)")
 
 
 @dataclass(frozen=True)
@@ -70,4 +72,14 @@ def parse(line: str, vocabulary: Vocabulary) -> Command:
     """`line` has no comment. Raises LabError, whose span is the place of the fault."""
     if len(line) > LONGEST_LINE:
         raise LabError(f"This line has {len(line):,} characters, and the limit is {LONGEST_LINE:,}.")
-    return read_command(Scanner(without_execute(line), vocabulary))
+    line = without_execute(line)
+    found = _NUMBER_FIRST.match(line)
+    if found is None:
+        return read_command(Scanner(line, vocabulary))
+    number, gap, word = found.groups()
+    try:
+        return read_command(Scanner(word + gap + number + line[found.end() :], vocabulary))
+    except LabError as error:
+        if error.span and error.span[0] < found.end():
+            error.span = found.span(3 if error.span[0] < len(word) else 1)
+        raise

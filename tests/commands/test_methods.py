@@ -171,3 +171,29 @@ def test_check_foretells_the_time_and_changes_no_number(bench):
     assert row["bad"] == []
     assert replies[0] == replies[1]
     assert row["seconds"] == pytest.approx(plain.lab.clock.now, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["5CD", "-18.75 DEGREES", "DFIT"],
+        ["cell water", "5cd reference", "cell sucrose 0.831 g/100ml", "5cd", "dfit", "use rotation", "value 546"],
+        ["wait 5", "GO", "3 DSAVE", "use absorbance", "IVW"],
+        ["bench uvvis", "measure balance", "measure", "smooth 7"],
+    ],
+)
+def test_a_colon_definition_is_split_into_its_commands(lab, lines):
+    lab.do("bench ord", f": X {' '.join(lines)} ;")
+    assert list(lab.lab.methods["x"].lines) == lines
+
+
+def test_a_colon_definition_loops_and_spans_lines(lab):
+    lab.do(": INNER 2 WAIT ;", ": OUTER 3 0 DO", "INNER LOOP", ";", "OUTER")
+    assert lab.lab.clock.now == pytest.approx(6, abs=0.1)
+    assert "`wiat`" in lab.refusal(": BAD list wiat 2 ;")
+    assert "no `LOOP`" in lab.refusal(": BAD 2 0 DO list ;")
+
+
+def test_the_caret_follows_a_number_that_comes_first(lab):
+    assert lab.attempt("0 SPEED")["span"] == (0, 1)
+    assert lab.attempt("10 SPED")["span"] == (3, 7)

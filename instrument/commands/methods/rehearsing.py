@@ -5,10 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from instrument.commands.methods.blocks import Outline, Step, commands_in
+from instrument.commands.methods.proofreading import fault_in
 from instrument.commands.methods.running import Ask, Pause, Runner, Work
-from instrument.commands.parser import parse
-from instrument.commands.scanner import Vocabulary
-from instrument.commands.vocabulary import vocabulary_of
 from instrument.errors import LabError
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Row
@@ -87,20 +85,6 @@ class Rehearsal(Runner):
         for name, method in self.lab.methods.items():
             if name in entered or self._known.get(name) != method:
                 for step in commands_in(Outline(method.lines).steps):
-                    if (name, step.number) not in self._reached and (error := self._unreadable(step.line)):
+                    error = fault_in(step.line, self.lab, step.line.split())
+                    if error and (name, step.number) not in self._reached:
                         self.failed(name, step, error)
-
-    def _unreadable(self, line: str) -> LabError | None:
-        """The fault in a line, if it has one at every bench and whatever datasets and values there may be."""
-        names = {**vocabulary_of(self.lab).names, "dataset": dict.fromkeys(line.split(), "")}
-        faults = []
-        for bench in sorted(self.lab.bench_types, key=lambda name: name != self.lab.bench.name):
-            names["parameter"] = {one.name: "" for one in self.lab.bench_types[bench].declared}
-            try:
-                parse(line, Vocabulary(bench, names))
-            except LabError as error:
-                faults.append(error)
-                if "$" not in line[: error.span[1] if error.span else None]:
-                    continue
-            return None
-        return faults[0]

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from instrument.commands.arguments import FilePath, Keyword, Named, Word
+from instrument.commands.arguments import FilePath, Keyword, Named, Text, Word
 from instrument.commands.methods.blocks import STEERING, VARIABLE, Outline, step_of
+from instrument.commands.methods.forth import lines_from, words_of
 from instrument.commands.methods.rehearsing import Rehearsal
 from instrument.commands.methods.running import Runner, attended
 from instrument.commands.phrases import Many, Maybe
@@ -82,6 +83,33 @@ def method(lab: Lab, name: str, arguments: Sequence[str] = ()) -> Reply:
 
     ask()
     return Reply(f"Type the lines of {name}, and then `end`.")
+
+
+@verb(
+    ":",
+    Word("name", "a name for it"),
+    Maybe(Text("text", "its words, and `;`", shown="WORDS ;")),
+    example=": twice 2 0 DO list LOOP ;",
+)
+def colon(lab: Lab, name: str, text: str = "") -> Reply:
+    """Write a method in FORTH's style: commands in a row, up to `;`.
+
+    `N 0 DO` … `LOOP` repeats.
+    """
+    _declared(name, ())
+
+    def take(line: str, before: Sequence[str] = ()) -> Reply:
+        words = [*before, *words_of(line)]
+        if words[-1:] != [";"]:
+            unfinished = f"The definition of {name} has no `;`, so it is not kept."
+            lab.question = Question(f": {name} …", lambda more: take(more, words), unfinished=unfinished)
+            return Reply()
+        outline = Outline(lines_from(words, lab))
+        if outline.open:
+            raise LabError("A `DO` has no `LOOP`.")
+        return Reply(f"{keep(lab, name, (), outline).text} It reads: {'; '.join(map(str.strip, outline.lines))}")
+
+    return take(text)
 
 
 def _listing(one: Method) -> list[str]:

@@ -1,0 +1,25 @@
+"""Reads a line that is to run later, when the bench and the datasets may be others."""
+
+from collections.abc import Iterable
+
+from instrument.commands.parser import parse
+from instrument.commands.scanner import Vocabulary
+from instrument.commands.vocabulary import vocabulary_of
+from instrument.errors import LabError
+from instrument.lab.lab import Lab
+
+
+def fault_in(line: str, lab: Lab, datasets: Iterable[str]) -> LabError | None:
+    """The fault that a line has at every bench, if there were these datasets too, and whatever its `$` names hold."""
+    names = {**vocabulary_of(lab).names, "dataset": dict.fromkeys([*lab.data.shelf.entries, *datasets], "")}
+    faults = []
+    for bench in sorted(lab.bench_types, key=lambda name: name != lab.bench.name):
+        names["parameter"] = {one.name: "" for one in lab.bench_types[bench].declared}
+        try:
+            parse(line, Vocabulary(bench, names))
+        except LabError as error:
+            faults.append(error)
+            if "$" not in line[: error.span[1] if error.span else None]:
+                continue
+        return None
+    return faults[0]
