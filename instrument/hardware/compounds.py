@@ -17,6 +17,14 @@ class Band(NamedTuple):
     width: float  # nm, in full at half height
 
 
+class Turn(NamedTuple):
+    """A term of Drude's law, strength/(λ² − centre²) with λ in µm. A width damps it into a Cotton effect."""
+
+    centre: float  # nm
+    strength: float  # degrees·µm² for 1 g/ml in 1 dm; positive is to the right, on the long side of the centre
+    width: float = 0.0  # nm, from peak to trough
+
+
 class Base(NamedTuple):
     """The form that a compound takes on losing one more proton."""
 
@@ -36,6 +44,8 @@ class Compound:
     efficiency: float = 1.0  # the share of the column's plates that it meets
     tailing: float = 0.3  # the tail's time constant over the Gaussian's sd
     bases: tuple[Base, ...] = ()  # if there are any, `bands` are those of the acid
+    turns: tuple[Turn, ...] = ()  # these need a `mass`
+    solid: bool = False  # a slab in the beam, whose absorbance is the same whatever the cell's path
 
     def absorptivity(self, wavelengths: Array, slit: float = 0.0) -> Array:
         """The spectrum as seen through a Gaussian slit, which widens each band and keeps its area."""
@@ -43,6 +53,14 @@ class Compound:
         for centre, height, width in self.bands:
             seen = np.hypot(width, slit)
             total += height * width / seen * np.exp(-_FOUR_LN_2 * ((wavelengths - centre) / seen) ** 2)
+        return total
+
+    def specific_rotation(self, wavelengths: Array) -> Array:
+        """In degrees for 1 g/ml in 1 dm."""
+        total = np.zeros(np.shape(wavelengths))
+        for centre, strength, width in self.turns:
+            gap = 1e-6 * (wavelengths**2 - centre**2)
+            total += strength * gap / (gap**2 + (1e-6 * width * wavelengths) ** 2)
         return total
 
     def shares(self, ph: float) -> dict["Compound", float]:
@@ -65,6 +83,14 @@ class Sample:
     label: str
     at: Callable[[float], Solution]
 
+    def rotation(self, wavelengths: Array, age: float = 0.0) -> Array:
+        """In degrees for each dm of path, positive to the right."""
+        total = np.zeros(np.shape(wavelengths))
+        for compound, molar in self.at(age).items():
+            if compound.turns and compound.mass:
+                total += 1e-3 * molar * compound.mass * compound.specific_rotation(wavelengths)
+        return total
+
 
 SOLVENT = Sample("solvent", "solvent", lambda _: {})
 
@@ -82,5 +108,5 @@ class Absorbances:
         for compound, concentration in solution.items():
             if compound not in self._spectra:
                 self._spectra[compound] = compound.absorptivity(self._wavelengths, self._slit)
-            total += concentration * path * self._spectra[compound]
+            total += concentration * (1.0 if compound.solid else path) * self._spectra[compound]
         return total

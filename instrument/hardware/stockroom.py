@@ -8,6 +8,7 @@ from instrument.data import units
 from instrument.errors import LabError, near_match
 from instrument.hardware.catalogue import CATALOGUE
 from instrument.hardware.catalogue.recipes import Recipe
+from instrument.hardware.catalogue.sugars import inverted
 from instrument.hardware.compounds import Compound, Sample, Solution
 
 _MOLAR = {"M": 1.0, "mM": 1e-3, "uM": 1e-6, "nM": 1e-9, "mol/l": 1.0, "mmol/l": 1e-3, "umol/l": 1e-6}
@@ -64,8 +65,11 @@ class Stockroom:
         """Keep a user's own. It may take a built-in's name, so that new built-ins break no script."""
         self.items[item.name] = item
 
-    def sample(self, portions: Sequence[Portion], litres: float | None = None) -> Sample:
-        """Each portion is at its stated strength in the whole. `litres` lets amounts be given in moles."""
+    def sample(self, portions: Sequence[Portion], litres: float | None = None, *, kept: bool = False) -> Sample:
+        """Each portion is at its stated strength in the whole. `litres` lets amounts be given in moles.
+
+        The portions of one that is `kept` do not react with each other yet: they will in the sample made from it.
+        """
         ph = _acidity(portions)
         parts = [self._part(portion, litres, ph) for portion in portions]
 
@@ -74,7 +78,7 @@ class Stockroom:
             for part in parts:
                 for compound, concentration in part(age).items():
                     total[compound] += concentration
-            return total
+            return total if kept else inverted(total, age)
 
         name = portions[0].name if len(portions) == 1 else "mixture"
         return Sample(name, " + ".join(map(str, portions)), at)

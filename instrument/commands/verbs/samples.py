@@ -69,7 +69,7 @@ def compound(lab: Lab, name: str, bands: list[dict[str, float]], **traits: float
 @verb("mixture", NewName("name", "a name for it"), Portions(), example="mixture mine blue-dye 50 uM + orange-iv 0.2 mM")
 def define_mixture(lab: Lab, name: str, portions: list[Portion]) -> Reply:
     """Give a name to a mixture. `NAME 50 %` is then half as strong."""
-    sample = lab.stockroom.sample(portions)
+    sample = lab.stockroom.sample(portions, kept=True)
     name = _named(lab, name)
     lab.stockroom.add(mixture(name, sample.label, sample.at))
     return Reply(f"{name} is in the stockroom.")

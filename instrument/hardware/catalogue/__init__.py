@@ -1,6 +1,6 @@
 """The built-in compounds and mixtures. Their spectra are models: bands at published maxima."""
 
-from instrument.hardware.catalogue import acids, dyes, enzyme, metals, nitrobenzene, steroids, tablet
+from instrument.hardware.catalogue import acids, dense, dyes, enzyme, metals, nitrobenzene, steroids, sugars, tablet
 from instrument.hardware.catalogue.recipes import Recipe, mixture
 from instrument.hardware.compounds import Compound
 
@@ -14,4 +14,6 @@ CATALOGUE: tuple[Compound | Recipe, ...] = (
     *metals.ITEMS,
     *acids.ITEMS,
     *enzyme.ITEMS,
+    *sugars.ITEMS,
+    *dense.ITEMS,
 )
