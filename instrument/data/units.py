@@ -10,6 +10,7 @@ _DIMENSIONS: dict[str, dict[str, float]] = {
     "volume": {"ul": 1e-6, "ml": 1e-3, "l": 1.0},
     "flow": {"ul/min": 1e-3, "ml/min": 1.0},
     "frequency": {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6},
+    "angle": {"mdeg": 1e-3, "deg": 1.0, "rad": 57.29577951308232},
 }
 _SIZE = {unit: (dimension, size) for dimension, units in _DIMENSIONS.items() for unit, size in units.items()}
 _SPELLINGS = {unit.lower(): unit for unit in _SIZE} | {
@@ -17,6 +18,8 @@ _SPELLINGS = {unit.lower(): unit for unit in _SIZE} | {
     **dict.fromkeys(["mins", "minute", "minutes"], "min"),
     **dict.fromkeys(["hr", "hour", "hours"], "h"),
     **dict.fromkeys(["abs", "absorbance"], "AU"),
+    **dict.fromkeys(["°", "º", "degree", "degrees"], "deg"),
+    **dict.fromkeys(["radian", "radians"], "rad"),
     "msec": "ms",
     "%t": "%T",
 }

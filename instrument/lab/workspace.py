@@ -59,6 +59,15 @@ class Workspace:
         self._put(name, dataset, None, use)
         return name
 
+    def claim(self, name: str, dataset: Dataset, *, use: bool = True) -> str | None:
+        """Keep a dataset under exactly this name. One that had the name is kept too, and its new name is given."""
+        old, moved = self._spelling(name), None
+        if old is not None:
+            moved = self.free_name(name)
+            self.rename(old, moved)
+        self._put(name, dataset, None, use)
+        return moved
+
     def is_live(self, name: str, *wishes: str) -> bool:
         """Whether `show_live` under one of these wishes would replace the dataset."""
         return any(self._live.get(wish) == name for wish in wishes)

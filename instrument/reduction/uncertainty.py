@@ -63,6 +63,16 @@ class Errors:
         """One draw that moves every point, each by its own signed amount."""
         return cls(sizes.size, {"c" + _source_name(identity): sparse(np.nan_to_num(sizes)[:, np.newaxis])})
 
+    @staticmethod
+    def packed_draws(own: Array, shared: Array, identity: ArrayLike) -> dict[str, Array]:
+        """A dataset's `noise` for a draw of each point's `own`, and `shared` ones of shape (draws, points)."""
+        name, points = _source_name(identity), np.arange(own.size)
+        noise = {name: np.array([points, points, own])}
+        if shared.size:
+            draws = np.arange(len(shared))
+            noise["c" + name] = np.array([np.repeat(points, draws.size), np.tile(draws, own.size), shared.T.ravel()])
+        return noise
+
     @classmethod
     def unpacked(cls, size: int, noise: Mapping[str, Array]) -> "Errors":
         sources = {}

@@ -1,0 +1,198 @@
+"""amplitude·cos²(θ + phase) + offset, fitted at every diode at once: it is linear in 1, cos 2θ and sin 2θ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from instrument.data import Array, Dataset, Run, units
+from instrument.errors import LabError
+from instrument.reduction import scatter
+
+_TERMS = 3
+_FEWEST_DIODES = 12  # to tell the lamp's noise, which they share, from their own
+_FEWEST_SCANS = 6
+_POOLED_DIODES = 9
+_MEMORIES = np.exp(-1 / np.geomspace(0.2, 60, 12))  # the lamp's correlation from one scan to the next
+_DIM = 0.05  # of the brightest scan: below this a scan says little about the lamp
+
+
+@dataclass(frozen=True, eq=False)
+class SweepFit:
+    """`coefficients` (3, diodes) are those of 1, cos 2θ and sin 2θ; NaN at a diode with too few angles.
+
+    `own` (3, 3, diodes) is their covariance from each diode's noise, and `lamp` (3, draws, diodes) what each unit
+    draw of the lamp's wander does to them. `weights` (angles, diodes) are the fit's, and `wander` is the lamp's rms.
+    """
+
+    coefficients: Array
+    own: Array
+    lamp: Array
+    weights: Array
+    wander: float
+
+    @property
+    def amplitude(self) -> Array:
+        return np.asarray(2 * np.hypot(*self.coefficients[1:]))
+
+    @property
+    def phase(self) -> Array:
+        """In degrees, from −90 to 90."""
+        return np.asarray(np.degrees(np.arctan2(-self.coefficients[2], self.coefficients[1])) / 2)
+
+    @property
+    def offset(self) -> Array:
+        return np.asarray(self.coefficients[0] - self.amplitude / 2)
+
+    def errors(self, parameter: str) -> tuple[Array, Array]:
+        """Of "amplitude", "phase" or "offset": each diode's own sd, and the (draws, diodes) that all share."""
+        with np.errstate(all="ignore"):
+            half = self.amplitude / 2
+            cosine, sine = self.coefficients[1:] / half
+            if parameter == "phase":
+                slopes = np.array([0 * half, sine, -cosine]) * (90 / np.pi / half)
+            elif parameter == "amplitude":
+                slopes = 2 * np.array([0 * half, cosine, sine])
+            else:
+                slopes = np.array([1 + 0 * half, -cosine, -sine])
+            own = np.sqrt(np.maximum(np.einsum("kj,klj,lj->j", slopes, self.own, slopes), 0))
+            return own, np.einsum("kj,kdj->dj", slopes, self.lamp)
+
+
+def is_sweep(dataset: Dataset) -> bool:
+    return units.dimension(dataset.x_unit) == "angle"
+
+
+def design(degrees: Array) -> Array:
+    doubled = np.radians(2 * degrees)
+    return np.column_stack([np.ones(degrees.size), np.cos(doubled), np.sin(doubled)])
+
+
+def fit_sweep(sweep: Run) -> SweepFit:
+    """Fit every diode. A first, plain fit shows the noise, by which the second is weighted.
+
+    The lamp's wander is in proportion to the light, so the readings near extinction count for most. Scans are taken
+    to have been made in order of angle. Raises LabError unless there are three different angles.
+    """
+    terms = design(sweep.x * units.factor(sweep.x_unit, "deg"))
+    if len(terms) < _TERMS or np.linalg.det(terms.T @ terms / len(terms)) < 1e-13:
+        raise LabError("A cos² fit needs 3 or more different angles within 180°. Sweep the analyzer further.")
+    y = sweep.usable
+    good = np.isfinite(y)
+    y = y if good.all() else np.where(good, y, 0.0)
+    pairs = (terms[:, :, np.newaxis] * terms[:, np.newaxis]).reshape(len(terms), -1).T
+    with np.errstate(all="ignore"):
+        present = good.astype(np.float64)
+        first = _times(_inverse(pairs @ present), terms.T @ y)
+        fitted = np.isfinite(first[0])
+        first[:, ~fitted] = 0
+        model = terms @ first
+        left = (y - model) * present
+        scans = good.any(axis=1)
+        whole = fitted & good[scans].all(axis=0)
+        shared = whole.sum() >= _FEWEST_DIODES and scans.sum() >= _FEWEST_SCANS
+        variance, known = _own_variance(sweep, left, model, present, first * whole if shared else None)
+        gains = np.zeros((len(terms), 0))
+        if shared:
+            chosen = whole.astype(np.float64)
+            gains = _lamp_draws(terms, y @ chosen, model @ chosen, variance @ chosen)
+        wander = float(np.sqrt((gains**2).sum() / len(terms)))
+
+        # The floor keeps one reading at extinction from deciding the fit.
+        weights = present / (variance + wander**2 * (model * model + (_DIM * first[0]) ** 2))
+        inverse = _inverse(pairs @ weights)
+        inverse[:, :, ~fitted] = np.nan
+        coefficients = _times(inverse, terms.T @ (weights * y))
+        middle = (pairs @ (weights * weights * variance)).reshape(_TERMS, _TERMS, -1)
+        own = np.einsum("klj,mlj->kmj", np.einsum("klj,lmj->kmj", inverse, middle), inverse)
+        own[:, :, ~known] = np.nan
+        pulls = (terms.T[:, np.newaxis] * gains.T) @ (weights * model)
+        return SweepFit(coefficients, own, np.einsum("klj,ldj->kdj", inverse, pulls), weights, wander)
+
+
+def _times(matrices: Array, vectors: Array) -> Array:
+    return np.asarray(np.einsum("klj,lj->kj", matrices, vectors))
+
+
+def _inverse(flat: Array) -> Array:
+    """Of symmetric 3 × 3 matrices, given as (9, count); NaN for a singular one. Cofactors beat LAPACK at this size."""
+    a, b, c, _, d, e, _, _, f = flat / flat[0]
+    first, second, third, middle = d * f - e * e, c * e - b * f, b * e - c * d, b * c - a * e
+    determinant = a * first + b * second + c * third
+    cofactors = np.array([[first, second, third], [second, a * f - c * c, middle], [third, middle, a * d - b * b]])
+    return np.asarray(cofactors / np.where(determinant > 1e-14, determinant * flat[0], np.nan))
+
+
+def _own_variance(
+    sweep: Run, left: Array, model: Array, present: Array, coefficients: Array | None
+) -> tuple[Array, Array]:
+    """The variance of each reading, apart from the lamp's, and the diodes for which something tells it.
+
+    What the lamp leaves in a scan's residuals is a sum of the rows of `coefficients`, which is taken out.
+    """
+    count = present.sum(axis=0)
+    freedom = count - _TERMS
+    if coefficients is not None:
+        inverse = np.linalg.pinv(coefficients @ coefficients.T, rcond=1e-12, hermitian=True)
+        solved = inverse @ coefficients
+        left = left - (left @ coefficients.T) @ solved
+        freedom = freedom * np.maximum(1 - (solved * coefficients).sum(axis=0), 0.05)
+    squares = left * left
+    stated = sweep.sd is not None and bool(((sweep.sd > 0) | (present == 0)).all())
+    if stated:
+        assert sweep.sd is not None
+        shape = np.where(present > 0, sweep.sd * sweep.sd, 1.0)
+    else:
+        shape = _read_and_shot(squares, np.abs(model), present)
+    scale = np.where(freedom > 0, (squares / shape).sum(axis=0) / freedom, np.nan)
+    pooled = _POOLED_DIODES if scale.size >= 8 * _POOLED_DIODES else 1
+    if pooled > 1:
+        scale = scatter.pooled(scale, pooled)
+    if stated:
+        # The residuals overrule the stated sds only as far as they are many enough to.
+        scale = np.where(freedom * pooled >= 30, scale, np.fmax(scale, 1))
+    known = np.isfinite(scale)
+    least = (1e-12 * np.abs(model).max(axis=0)) ** 2 + 1e-200
+    return shape * np.where(known, scale, 1) + least, known
+
+
+def _read_and_shot(squares: Array, light: Array, present: Array) -> Array:
+    """1 + b·light, in proportion to the variance: one straight line through all the squared residuals."""
+    count = present.sum()
+    light = light * present
+    mean_light, mean_square = light.sum() / count, squares.sum() / count
+    slope = (np.vdot(light, squares) / count - mean_light * mean_square) / (
+        np.vdot(light, light) / count - mean_light**2
+    )
+    floor = max(mean_square - slope * mean_light, 0.1 * mean_square)
+    return 1 + light * (slope / floor) if slope > 0 and floor > 0 else np.ones(light.shape)
+
+
+def _lamp_draws(terms: Array, total: Array, model: Array, variance: Array) -> Array:
+    """The lamp's relative error in each scan, as (scans, draws), from the sum of all diodes.
+
+    The fit absorbs the slowest wander, which is what moves the phase most. So the wander is taken to forget its past
+    exponentially, and its size and memory come from the restricted likelihood, which allows for what was absorbed.
+    """
+    bright = np.flatnonzero(model > _DIM * model.max())
+    bright = bright[total[bright] != 0]
+    freedom = bright.size - _TERMS
+    if freedom < 1:
+        return np.zeros((len(terms), 0))
+    columns = np.column_stack([terms, total - model])[bright] / model[bright, np.newaxis]
+    carried = _MEMORIES[:, np.newaxis] ** np.diff(bright)
+    fresh = np.sqrt(1 - carried**2)
+    white = np.empty((_MEMORIES.size, *columns.shape))
+    white[:, 0] = columns[0]
+    white[:, 1:] = (columns[1:] - carried[..., np.newaxis] * columns[:-1]) / fresh[..., np.newaxis]
+    diagonal = np.abs(np.diagonal(np.linalg.qr(white, "r"), axis1=1, axis2=2)) + 1e-150
+    sizes = diagonal[:, -1] ** 2 / freedom
+    unlikely = freedom / 2 * np.log(sizes) + np.log(diagonal[:, :-1]).sum(axis=1) + np.log(fresh).sum(axis=1)
+    belief = np.exp(unlikely.min() - unlikely)
+    # The diodes' own noise is in their sum too, and must not count twice.
+    theirs = (variance / model**2)[bright[1:]] * (1 + carried**2) / fresh**2
+    sizes = np.maximum(sizes - theirs.mean(axis=1), 0) * belief / belief.sum()
+    if not sizes.sum() > 0:
+        return np.zeros((len(terms), 0))
+    scans = np.arange(len(terms))
+    by_lag = sizes @ _MEMORIES[:, np.newaxis] ** scans
+    return np.linalg.cholesky(by_lag[np.abs(scans[:, np.newaxis] - scans)] / by_lag[0]) * np.sqrt(by_lag[0])
