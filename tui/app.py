@@ -19,8 +19,8 @@ from tui.panels.bars import Footer, Header, Sign
 from tui.panels.command_line import CommandLine
 from tui.panels.datasets import DatasetPanel
 from tui.panels.panel import Drawn, Panel, Send
-from tui.panels.parameters import ParameterPanel
 from tui.panels.plots import PlotPanel
+from tui.panels.scan_table import ScanTablePanel
 from tui.panels.status import StatusPanel
 from tui.panels.teletype import TeletypePanel
 from tui.skin import Skin
@@ -81,7 +81,7 @@ class LabApp(App[None], inherit_bindings=False):
         yield self._header
         with Horizontal(id="middle"):
             with Vertical(id="side"):
-                yield ParameterPanel(state, skin, id="parameters")
+                yield ScanTablePanel(state, skin, id="parameters")
                 yield StatusPanel(state, skin, id="status")
                 yield DatasetPanel(state, skin, id="datasets")
             yield Vertical(*self._plots, id="plots")

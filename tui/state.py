@@ -20,6 +20,7 @@ class ScreenState:
         self.opening: Body = {}
         self.bench: Body = {}
         self.parameters: dict[str, dict[str, Any]] = {}
+        self.table: Body = {}  # the scan table, at a bench that has one
         self.gauges: dict[str, Body] = {}
         self.prompt: Body = {}
         self.view: Body = {}
@@ -51,10 +52,12 @@ class ScreenState:
             case Kind.OPEN:
                 self.opening = body
             case Kind.BENCH:
-                self.bench = body
+                self.bench, self.table = body, {}
                 self.parameters = {row["name"]: dict(row) for row in body["parameters"]}
             case Kind.PARAMETER:
                 self.parameters[body["name"]].update(body)
+            case Kind.TABLE:
+                self.table = body
             case Kind.STATUS:
                 self.gauges = ({} if body.get("whole") else self.gauges) | dict(body["gauges"])
             case Kind.PROMPT:

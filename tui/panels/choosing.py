@@ -51,8 +51,12 @@ class ListPanel(Panel, can_focus=True):
         self.changed()
 
     def on_click(self, event: events.Click) -> None:
-        if 0 < event.y <= len(self.names()) - self._top:
-            self.action_move(self._top + event.y - 1 - self.index)
+        self.clicked(event.y - 1)
+
+    def clicked(self, line: int) -> None:
+        """`line` counts from the first one under the title."""
+        if 0 <= line < len(self.names()) - self._top:
+            self.action_move(self._top + line - self.index)
             self.action_choose()
 
     def on_mouse_scroll_down(self) -> None:

@@ -62,7 +62,8 @@ class ParameterPanel(ListPanel):
     def on_blur(self) -> None:
         self.editing = None
 
-    def on_key(self, event: events.Key) -> None:
+    def takes(self, event: events.Key) -> bool:
+        """Act on a key, if the panel has a use for it."""
         if event.is_printable and self.chosen:
             self.editing = (self.editing or "") + (event.character or "")
         elif event.key == "enter":
@@ -70,7 +71,11 @@ class ParameterPanel(ListPanel):
         elif event.key in ("backspace", "escape") and self.editing is not None:
             self.editing = self.editing[:-1] if event.key == "backspace" else None
         else:
-            return
-        event.stop()
-        event.prevent_default()
-        self.changed()
+            return False
+        return True
+
+    def on_key(self, event: events.Key) -> None:
+        if self.takes(event):
+            event.stop()
+            event.prevent_default()
+            self.changed()

@@ -30,7 +30,7 @@ class ScanRow:
 
     def __post_init__(self) -> None:
         if not SHORTEST <= self.time <= LONGEST:
-            raise LabError(f"time takes {SHORTEST * 1000:g} ms to {LONGEST:g} s, not {self.time:g} s.")
+            raise LabError(f"time takes {SHORTEST * 1000:g} ms to {LONGEST:g} s, not {self.time} s.")
         if self.doublings not in range(MOST_DOUBLINGS + 1):
             raise LabError(f"doublings takes a whole number, 0 to {MOST_DOUBLINGS}, not {self.doublings}.")
         if self.bank not in (0, 1):
