@@ -23,7 +23,7 @@ class Photodiodes:
         self.gain = 1 + 0.01 * random.standard_normal(_MOST_DIODES)
         self.leakage = np.exp(0.1 * random.standard_normal(_MOST_DIODES))
 
-    def charge(self, photocurrent: Array, exposure: float, readout: Readout) -> Array:
+    def charge(self, photocurrent: Array, exposure: float | Array, readout: Readout) -> Array:
         """Electrons after `exposure` seconds of `photocurrent`, whose last axis is the diodes."""
         diodes = photocurrent.shape[-1]
         mean = (photocurrent * self.gain[:diodes] + readout.dark_current * self.leakage[:diodes]) * exposure
@@ -37,3 +37,13 @@ def digitized(charge: Array, readout: Readout) -> Array:
     top = 2**readout.bits - 1
     counts = np.rint(charge * (top * (1 - _PEDESTAL) / readout.well) + top * _PEDESTAL)
     return np.asarray(np.maximum(counts, 0.0))
+
+
+def autoranged(counts: Array, bits: int) -> Array:
+    """A word for each diode from readings of doubling length: its last unsaturated count, and above that its code.
+
+    The code is the number of doublings. A diode that was full from the first keeps the top count, with code 0.
+    """
+    unsaturated = np.logical_and.accumulate(counts < 2**bits - 1, axis=0)
+    codes = np.maximum(unsaturated.sum(axis=0) - 1, 0)
+    return np.asarray(codes * 2**bits + counts[codes, np.arange(counts.shape[1])])

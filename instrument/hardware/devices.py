@@ -120,3 +120,55 @@ class Spectrograph(Protocol):
         and the sum of the squared differences within each second's pair. The last column is the same for the
         total of all diodes. A sum is NaN if a frame saturated. `with_solvent` swaps solvent in for the while.
         """
+
+
+class Arc(Lamp, Protocol):
+    def regulate(self, gain: float, flicker: float) -> None:
+        """Optical feedback divides the wander by 1 + `gain`. `flicker` is the fast noise left, as an rms fraction."""
+
+
+class Cooler(Protocol):
+    def aim(self, celsius: float, pace: float) -> None:
+        """Head for a temperature, at `pace` degrees a second."""
+
+    def read_temperature(self) -> float: ...
+
+    def watch_temperature(self) -> float: ...
+
+
+class Stepper(Protocol):
+    def configure(self, step: float, lash: float) -> None:
+        """Both in degrees."""
+
+    def turn(self, steps: int) -> None:
+        """Forward, or if negative back."""
+
+
+@dataclass(frozen=True)
+class Polarimetry:
+    """A spectropolarimeter's light path: `path` in dm, and the rest as fractions."""
+
+    path: float
+    polarizers: float | None  # what the parallel pair passes, or None when they are out
+    extinction: float  # what the crossed pair passes of that
+    scatter: float  # of the mean light in the window, which reaches every diode
+
+
+@dataclass(frozen=True)
+class Thermal:
+    """What depends on the array's temperature. Lag is the share of a full well that the next reading gets."""
+
+    tenfold: float  # the °C over which the dark current grows tenfold
+    warm_lag: float  # at 25 °C
+    cold_lag: float  # at -2 °C
+    tail: float  # the share of the lag that each further reading gets, at 25 °C
+
+
+class AutorangingArray(Protocol):
+    def configure(self, optics: Optics, polarimetry: Polarimetry, readout: Readout, thermal: Thermal) -> None:
+        """The dark current is that at 25 °C."""
+
+    def fill_cell(self, sample: Sample) -> None: ...
+
+    def read_scan(self, first: float, doublings: int, beam: str) -> Array:
+        """The scan that has just ended, as a coded word for each diode. `beam` is "cell", "solvent" or "dark"."""

@@ -13,6 +13,8 @@ _COLD_DEFICIT = 0.08
 _WARMING_TIME_CONSTANT = 45.0
 _WARM_AFTER = 360.0
 _KNOTS = 4096
+_FLICKER_PERIOD = 0.14
+_MOST_LOOKS = 16
 
 
 def _planck(wavelengths: Array, kelvin: float) -> Array:
@@ -32,10 +34,27 @@ def _tungsten(wavelengths: Array) -> Array:
     return np.asarray(_planck(wavelengths, 3200) * 2.2 / (1 + np.exp((wavelengths - 560) / 70)))
 
 
+def _xenon(wavelengths: Array) -> Array:
+    lines = 0.25 * np.exp(-(((wavelengths - 467) / 7) ** 2)) + 0.8 * np.exp(-(((wavelengths - 825) / 5) ** 2))
+    return np.asarray(_planck(wavelengths, 6200) + lines)
+
+
+# nm: strength. The lines are drawn 0.5 nm wide, and a slit widens them further.
+_MERCURY_LINES = {253.7: 0.5, 296.7: 0.1, 302.2: 0.15, 312.9: 0.45, 334.1: 0.05, 365.2: 0.9, 404.7: 0.45, 407.8: 0.05}
+_MERCURY_LINES |= {435.8: 0.9, 491.6: 0.008, 546.1: 1.0, 577.0: 0.3, 579.1: 0.32, 623.4: 0.002, 690.7: 0.005}
+
+
+def _mercury(wavelengths: Array) -> Array:
+    centres, strengths = np.array(list(_MERCURY_LINES.items())).T
+    return np.asarray(1.8 * np.exp(-(((wavelengths[..., np.newaxis] - centres) / 0.3) ** 2)) @ strengths + 1e-4)
+
+
 SPECTRA: dict[str, Callable[[Array], Array]] = {
     "both": lambda wavelengths: _deuterium(wavelengths) + _tungsten(wavelengths),
     "deuterium": _deuterium,
     "tungsten": _tungsten,
+    "xenon": _xenon,
+    "mercury": _mercury,
     "off": np.zeros_like,
 }
 
@@ -90,3 +109,30 @@ class SimulatedLamp:
         # On a grid of the clock, so that the picture steps along instead of shimmering.
         last = self._clock.now // 5 * 5
         return np.array([self.output(max(last - ago, self._lit)) for ago in range(55, -1, -5)])
+
+
+def looks_in(seconds: float) -> int:
+    """How many independent values of an arc's flicker an exposure averages."""
+    return min(math.ceil(seconds / (2 * _FLICKER_PERIOD)), _MOST_LOOKS)
+
+
+class SimulatedArc(SimulatedLamp):
+    """An arc, with a photodiode that watches it and steers its current. The loop is too slow for the flicker."""
+
+    def __init__(self, clock: Timepiece, random: np.random.Generator) -> None:
+        super().__init__(clock, Wander(random, (1.1, 4, 15, 60), (0.5, 0.7, 1.0, 0.7)), "xenon")
+        self._lit = clock.now - 2 * _WARM_AFTER
+        self._fast = Wander(random, (_FLICKER_PERIOD,), (1.0,))
+        self._gain = self._flicker = 0.0
+
+    def regulate(self, gain: float, flicker: float) -> None:
+        self._gain, self._flicker = gain, flicker
+
+    def output(self, time: float) -> float:
+        if not (free := super().output(time)):
+            return 0.0
+        return max(0.0, 1 + (free - 1) / (1 + self._gain) + self._flicker * self._fast.at(time))
+
+    def mean_output(self, start: float, seconds: float) -> float:
+        looks = looks_in(seconds)
+        return sum(self.output(start + seconds * (look + 0.5) / looks) for look in range(looks)) / looks

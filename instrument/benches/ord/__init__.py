@@ -1,0 +1,1 @@
+"""The diode-array spectropolarimeter."""

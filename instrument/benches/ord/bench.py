@@ -1,0 +1,180 @@
+"""The ord bench's devices and state, and what it shows of them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import numpy as np
+
+from instrument.benches.lamp_status import lamp_gauges
+from instrument.benches.ord import settings
+from instrument.benches.ord.analyzer import Analyzer
+from instrument.benches.ord.detector import Detector, Intensity
+from instrument.benches.ord.scan_table import ScanTable
+from instrument.data import Array, Dataset
+from instrument.errors import LabError
+from instrument.hardware.compounds import SOLVENT, Sample
+from instrument.hardware.devices import Arc, AutorangingArray, Cooler, Stepper
+from instrument.hardware.ord_rig import OrdRig, wavelengths_of
+from instrument.lab.clock import Procedure
+from instrument.lab.lab import Bench, Gauge, Lab
+from instrument.lab.parameters import Value
+
+REFERENCE = "reference"
+
+
+class OrdBench(Bench):
+    name = "ord"
+    title = "a diode-array spectropolarimeter"
+    first_lines = "`5cd reference`, `cell sucrose 0.831 g/100ml`, `5cd`, `dfit`"
+    declared = settings.DECLARED
+
+    def __init__(self, lab: Lab) -> None:
+        super().__init__(lab)
+        rig = cache(lambda: OrdRig(lab.clock, lab.stream))
+        self._lamp: Arc = lab.outside.connect("ord.lamp", lambda: rig().lamp)
+        self._cooler: Cooler = lab.outside.connect("ord.cooler", lambda: rig().cooler)
+        self._stepper: Stepper = lab.outside.connect("ord.analyzer", lambda: rig().analyzer)
+        self._array: AutorangingArray = lab.outside.connect("ord.array", lambda: rig().array)
+        self.table = ScanTable(lab.emit, self._check_table_free)
+        self.analyzer = Analyzer(self.parameters, self._stepper)
+        self.detector = Detector(lab, self.parameters, self._array, self._cooler)
+        self.sample, self.filled = SOLVENT, lab.clock.now
+        self.blocks: dict[int, Dataset] = {}
+        self.progress: tuple[int, int] | None = None  # the scans done, and those wanted
+        self.growing: str | None = None  # the dataset that is being added to
+        self._configure()
+
+    @property
+    def wavelengths(self) -> Array:
+        return wavelengths_of(settings.optics(self.parameters))
+
+    def _check_table_free(self) -> None:
+        if self.parameters.locked:
+            raise LabError(f"The scan table cannot change while {self.parameters.locked}. `wait` for it, or `stop` it.")
+
+    def announce(self) -> None:
+        super().announce()
+        self.table.announce()
+
+    def _configure(self) -> None:
+        values = self.parameters
+        self._lamp.switch(values["lamp"], values["wander"] / 100)
+        self._lamp.regulate(values["loopgain"] if values["feedback"] == "on" else 0.0, values["flicker"] / 100)
+        self._cooler.aim(settings.temperature(values), values["cooling"])
+        self._stepper.configure(values["motorstep"], values["lash"])
+        self._array.configure(
+            settings.optics(values), settings.polarimetry(values), settings.readout(values), settings.thermal(values)
+        )
+
+    def check(self, name: str, value: Value) -> None:
+        if name == "slit" and value not in settings.SLITS:
+            raise LabError(f"The slits are 25, 50, 100 and 1000 um wide, not {value:g}.")
+        if name == "monitor" and isinstance(value, tuple):
+            for nm in value:
+                self.check_covered(nm)
+
+    def check_covered(self, nm: float) -> None:
+        low, high = self.wavelengths[[0, -1]]
+        if not low <= nm <= high:
+            raise LabError(f"The diodes cover {low:g} to {high:g} nm, not {nm:g}. `set start NM` moves the window.")
+
+    def changed(self, name: str) -> None:
+        self._configure()
+        if name in settings.DARK_DEPENDS_ON:
+            self.detector.dark = None
+        if name == "monitor" and self.growing:
+            self.lab.data.annotate(self.growing, monitor=self.monitored)
+
+    @property
+    def monitored(self) -> list[float]:
+        """Those of the monitored wavelengths that the window still covers, or else its middle."""
+        low, high = self.wavelengths[[0, -1]].tolist()
+        return [nm for nm in self.parameters["monitor"] if low <= nm <= high] or [(low + high) / 2]
+
+    def fill(self, sample: Sample) -> None:
+        self.lab.check_idle("change the cell")
+        self.sample, self.filled = sample, self.lab.clock.now
+        self._array.fill_cell(sample)
+
+    @contextmanager
+    def working(self, what: str) -> Iterator[None]:
+        """Hold the settings still. However the work ends, the analyzer goes back to where it stood."""
+        angle = self.analyzer.angle
+        self.parameters.lock(f"{what} is going")
+        try:
+            yield
+        finally:
+            self.parameters.lock("")
+            self.progress = self.growing = None
+            self.analyzer.send_to(angle)
+
+    def check_ready(self, what: str, *, polarized: bool = False) -> None:
+        self.lab.check_idle(what)
+        if self.parameters["lamp"] == "off":
+            raise LabError("The lamp is off. Light it with `set lamp xenon`.")
+        if polarized and self.parameters["polarizers"] == "out":
+            raise LabError(f"Cannot {what} with the polarizers out. `set polarizers in` first.")
+        if not any(row.collect for row in self.table.executed):
+            raise LabError("No row of the scan table collects data. `param` lists it, and `modify` changes a row.")
+
+    def be_ready(self) -> Procedure[None]:
+        yield from self.detector.dark_for([row for row in self.table.executed if row.collect])
+
+    def scan(self, beam: str = "cell") -> Procedure[Intensity]:
+        """The mean of all that the table collects, in as many runs as `average` asks for."""
+        scans = []
+        for _ in range(int(self.parameters["average"])):
+            scans.append(Intensity.mean((yield from self.detector.run(self.table.executed, beam))))
+        return Intensity.mean(scans)
+
+    def details(self) -> dict[str, str | float]:
+        values = self.parameters
+        facts = {"sample": self.sample.label, "path": values["path"], "feedback": values["feedback"]}
+        return facts | ({"angle": self.analyzer.angle} if values["polarizers"] == "in" else {})
+
+    def claim(self, name: str | None) -> str:
+        """The name for a new dataset. Only the reference takes the place of an old one."""
+        if name is None:
+            return self.sample.name
+        if name.casefold() == REFERENCE:
+            return REFERENCE
+        if self.lab.data.free_name(name) != name:
+            raise LabError(f"There is a dataset named {name} already. Choose another name, or `drop` it.", about=name)
+        return name
+
+    def shelve(self, name: str, dataset: Dataset) -> str:
+        if name == REFERENCE:
+            for old in [old for old in self.lab.data.shelf.entries if old.casefold() == REFERENCE]:
+                self.lab.data.drop(old)
+        return self.lab.data.add(name, dataset)
+
+    def warn_of_saturation(self, y: Array) -> None:
+        if (full := np.isnan(np.atleast_2d(y)).any(axis=0)).any():
+            found = self.wavelengths[full]
+            where = f"{found.size} of the diodes, from {found[0]:.0f} to {found[-1]:.0f} nm"
+            self.lab.warn(f"Saturated at {where}. Shorten the first time: `propose` finds one.", bell=True)
+
+    def warn_of_wander(self) -> None:
+        if self.parameters["feedback"] == "off":
+            self.lab.warn("The feedback is off, and the lamp's wander is not in the sds. `set feedback on` steadies it.")
+
+    def recording(self) -> set[str]:
+        return {self.growing} if self.growing else set()
+
+    def gauges(self) -> dict[str, Gauge]:
+        sweep = Gauge("at rest")
+        if self.progress:
+            done, wanted = self.progress
+            sweep = Gauge(f"{done}/{wanted}", round(done / wanted, 2))
+        elif self.parameters.locked:
+            sweep = Gauge("busy")
+        lamp = lamp_gauges(self._lamp, stable_below=2.0)
+        return {
+            "sweep": sweep,
+            "lamp": lamp["lamp"],
+            "analyzer": Gauge(f"{self.analyzer.angle:.2f}°" if self.parameters["polarizers"] == "in" else "out"),
+            "array": Gauge(f"{self._cooler.watch_temperature():.1f} °C"),
+            "light": lamp["light"],
+            "cell": Gauge(self.sample.name),
+        }
