@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from instrument.reduction.fitting import fit as fit
     from instrument.reduction.peaks import integrate as integrate
     from instrument.reduction.peaks import integrate_between as integrate_between
+    from instrument.reduction.polarimetry import dfit as dfit
     from instrument.reduction.slicing import crop as crop
     from instrument.reduction.slicing import spectrum as spectrum
     from instrument.reduction.slicing import trace as trace
@@ -39,6 +40,7 @@ _EXPORTS = {
     "reduction.extrema": ("find_peaks",),
     "reduction.fitting": ("fit",),
     "reduction.peaks": ("integrate", "integrate_between"),
+    "reduction.polarimetry": ("dfit",),
     "reduction.slicing": ("crop", "spectrum", "trace", "value", "window_spectrum"),
     "reduction.smoothing": ("derivative", "smooth"),
 }

@@ -110,7 +110,11 @@ class Figure:
         if "title" in first.details:
             return printable(first.details["title"])
         if isinstance(first, Spectrum):
-            return "Spectrum"
+            return "Rotation" if first.y_unit.startswith("deg") else "Spectrum"
+        if units.dimension(first.x_unit) == "angle":
+            return "Sweep"
+        if first.y_unit.startswith("deg"):
+            return "Rotation"
         return (
             "Chromatogram" if first.x_unit == "min" else "Trace" if units.dimension(first.x_unit) == "time" else "Curve"
         )

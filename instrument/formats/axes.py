@@ -19,6 +19,10 @@ _LONGEST_RUN = 300.0
 def decide(title: Heading, x: Array, options: ReadOptions, warnings: list[str]) -> tuple[str, Array, str]:
     """The kind ("spectrum" or "trace"), the axis and its unit. Whatever is guessed goes into `warnings`."""
     unit = unit_spelled(options.xunit) if options.xunit is not None else title.unit
+    if not title.declared and options.kind != "spectrum" and (dimension(unit) == "angle" if unit else title.is_angle):
+        if not unit:
+            warnings.append("the angle has no unit and was taken to be in degrees; `xunit rad` changes that")
+        return "trace", x * factor(unit or "deg", "deg"), "deg"
     stated = "trace" if title.axis == "run" else title.axis if title.axis in _USUAL_UNITS else None
     by_unit = axis_measured_in(unit or "")
     kind = options.kind or (by_unit if options.xunit else None) or stated or by_unit

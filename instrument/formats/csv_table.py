@@ -15,6 +15,7 @@ _AXES = {
     ("spectrum", "nm"): "wavelength (nm)",
     ("spectrum", "1/cm"): "wavenumber (1/cm)",
     ("trace", ""): "x",
+    **{(kind, "deg"): "angle (deg)" for kind in ("trace", "run")},
     **{(kind, unit): f"time ({unit})" for kind in ("trace", "run") for unit in ("min", "ms", "us", "ns")},
 }
 # A spreadsheet takes "-inf" for a formula; these overflow to the same values.

@@ -10,13 +10,14 @@ from instrument.data.units import dimension, folded, spelled
 
 _TIME = re.compile(r"(?:\b|_)(?:time|(?:retentions)?zeit|temps|tiempo|tempo|tijd|время)(?:\b|_)|時間|时间|^r?\.?t$")
 _WAVELENGTH = re.compile(r"wave ?(?:length|number)|wellen(?:l|zahl)|longueur d|longitud de|波長|波长|^(?:lambda|λ|wl)$")
+_ANGLE = re.compile(r"(?:\b|_)(?:angle|winkel|ángulo|azimuth|theta|θ|analy[sz]er)(?:\b|_)")
 # Our own files use this where the usual heading would not bring the kind and the unit back as they were.
 _DECLARED = re.compile(r"(spectrum|trace|run) axis")
 _SD = re.compile(r"(?:^|[ _])(?:sd|s\.d\.|st(?:andar)?d?\.?[ _]?dev(?:iation)?\.?|σ)$|^(?:sd[ _].*|std|sigma)$")
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _AT_WAVELENGTH = re.compile(r"(?<![\d.,])(\d{3,4}(?:[.,]\d+)?) ?nm(?![a-z])", re.IGNORECASE)
 _LAST_WORD = re.compile(r"(.*?)(?:\s*[/,]\s*|\s+in\s+|[\s_]+|(?<=\d)(?=[^\d.,]))([^\s/,_\d]+?)\.?")
-_CORNER_BAR = re.compile(r"\\|(?<=[)\]]) / |/(?= ?(?:time|wave|signal))", re.IGNORECASE)
+_CORNER_BAR = re.compile(r"\\|(?<=[)\]]) / |/(?= ?(?:time|wave|signal|angle))", re.IGNORECASE)
 _OTHER_SPELLINGS = {
     **dict.fromkeys(["nanometers", "nanometres", "nanometer"], "nm"),
     **dict.fromkeys(["t%", "% t", "%transmittance", "% transmittance"], "%T"),
@@ -42,6 +43,11 @@ class Heading:
     @property
     def is_sd(self) -> bool:
         return bool(_SD.search(self.name.lower()))
+
+    @property
+    def is_angle(self) -> bool:
+        """Whether, as an axis, this is the position of an analyzer."""
+        return dimension(self.unit) == "angle" if self.unit else bool(_ANGLE.search(self.name.lower()))
 
     @property
     def number(self) -> float | None:
@@ -84,7 +90,7 @@ def corner(text: str) -> list[Heading]:
 
 
 def names_axis(cells: list[str]) -> bool:
-    return any(part.axis for cell in cells[:3] for part in corner(cell))
+    return any(part.axis or part.is_angle for cell in cells[:3] for part in corner(cell))
 
 
 def axis_measured_in(unit: str) -> str | None:

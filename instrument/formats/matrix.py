@@ -1,5 +1,6 @@
 """Runs from sheets whose headings are numbers, with the spectra in rows or in columns."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -47,13 +48,16 @@ def read_matrix(sheet: Sheet, options: ReadOptions) -> list[tuple[str, Dataset]]
         missing = np.isnan(sheet.values[:, picked]).any(axis=1) & rows
         sheet.warnings.append(f"{sheet.where(missing)}: a value is missing, and is marked so")
 
-    time = next((part for part in parts if part.axis in ("trace", "run")), Heading("time", "time", None, "trace"))
+    # A run's own axis is a time, or an analyzer's angle. Further on in the corner, degrees may be the signal's unit.
+    time = next((part for part in parts if part.axis in ("trace", "run")), _angle(parts))
+    time = time or Heading("time", "time", None, "trace")
+    named = time
     if not spectra_in_rows:
         down, across, values, sd = across, down, values.T, None if sd is None else sd.T
-        time = replace(time, unit=across_unit) if dimension(across_unit) == "time" else time
+        time = replace(time, unit=across_unit) if dimension(across_unit) in ("time", "angle") else time
     _, times, time_unit = decide(time, down, replace(options, kind="trace"), sheet.warnings)
-    stated = [part.unit for part in parts[1:] if part.unit and not part.axis]
-    stated += [across_unit] if dimension(across_unit) not in ("length", "time") else []
+    stated = [part.unit for part in parts[1:] if part.unit and not part.axis and part is not named]
+    stated += [across_unit] if dimension(across_unit) not in ("length", "time") and across_unit != time.unit else []
     unit = unit_spelled(options.yunit) if options.yunit is not None else next(iter(stated), "")
     values.flags.writeable = False  # so that Run shares it instead of copying
     run = Run(times, values, across, sd=sd, x_unit=time_unit, y_unit=unit, ceiling=top)
@@ -65,6 +69,12 @@ def _orientation(sheet: Sheet, parts: list[Heading], across: Array, unit: str, o
     named = parts[0].axis
     if parts[0].declared:
         return True if named == "run" else None
+    angle = _angle(parts)
+    if across.size > 1 and not any(part.axis == "trace" for part in parts):
+        if angle is parts[0] and like_wavelengths(across):
+            return True
+        if like_wavelengths(sheet.values[:, 0]) and (angle or dimension(unit) == "angle"):
+            return False
     if options.kind != "run" and (across.size < 2 or (named is None and parts[0].unit) or named == "x"):
         return None
     if dimension(unit) in ("length", "time"):
@@ -87,6 +97,10 @@ def _orientation(sheet: Sheet, parts: list[Heading], across: Array, unit: str, o
     if options.kind is None:
         sheet.warnings.append("the headings were taken for the names of the columns; `kind run` makes them an axis")
     return None
+
+
+def _angle(parts: list[Heading]) -> Heading | None:
+    return next((part for part in parts[:2] if part.is_angle and not re.match("signal|rotation", part.name)), None)
 
 
 def _counts(values: Array) -> bool:

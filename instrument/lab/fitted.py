@@ -1,8 +1,15 @@
 """A fit on the screen: the data and the model in one plot, and what is left over in the other."""
 
+import math
+
 from instrument.data import Curve
+from instrument.errors import LabError
+from instrument.figures import plain
+from instrument.lab.lab import Lab
+from instrument.lab.reply import Reply, counted
 from instrument.lab.view import PANES
 from instrument.lab.workspace import Workspace
+from instrument.reduction.fitting import Fit
 
 _FEW_POINTS = 100
 
@@ -18,3 +25,18 @@ def show_fit(data: Workspace, name: str, model: Curve, residual: Curve) -> None:
     for pane in PANES:
         view.fill(pane, [name, fit] if pane == view.active else [left])
         view.panes[pane].map = view.panes[pane].offset = False
+
+
+def reported(lab: Lab, name: str, found: Fit, formula: str) -> Reply:
+    """Show a fit to the dataset `name`, and give its parameters."""
+    if lab.data.is_live(name, "fit", "residual"):
+        raise LabError(f"{name} would be replaced by its own fit. Give it another `name` first.")
+    for warning in found.warnings:
+        lab.warn(warning)
+    show_fit(lab.data, name, found.curve, found.residual)
+    text = f"y = {formula}, over {counted(found.residual.x.size, 'point')}"
+    if not math.isnan(found.scatter):
+        scatter, unit = plain(found.scatter, 3), found.curve.y_unit
+        text += f"; residuals {scatter} of their sds" if found.weighted else f"; residual sd {scatter} {unit}"
+    rows = [{"name": key, **estimate._asdict()} for key, estimate in found.parameters.items()]
+    return Reply(f"{text.rstrip()}.", rows, {"name": "name", "value": "value", "unit": ""})

@@ -50,13 +50,17 @@ def fit(curve: Curve, model: str, start: float = -np.inf, end: float = np.inf) -
         raise LabError(f"There is no model `{model}`.{near_match(model, MODELS) or ' There is ' + ', '.join(MODELS)}")
     if isinstance(curve, Run):
         raise LabError("A run cannot be fitted. Take a trace or a spectrum of it first.")
-    chosen = MODELS[model]
+    return fit_model(curve, model, MODELS[model], start, end)
+
+
+def fit_model(curve: Curve, model: str, chosen: Model, start: float = -np.inf, end: float = np.inf) -> Fit:
+    """As `fit`, for any Model. `model` is its name in messages."""
     whole = smoothing.errors_of(curve)
     part = slicing.crop(curve, start, end)
     first = int(np.searchsorted(curve.x, part.x[0]))
     used = first + np.flatnonzero(np.isfinite(part.usable))
     x, y = curve.x[used], curve.y[used]
-    _check_enough(model, x, y)
+    _check_enough(model, len(chosen.names), x, y)
     warnings = []
     if used.size < part.x.size:
         warnings.append(f"Left out as missing or saturated: {part.x.size - used.size} of {part.x.size} points.")
@@ -106,8 +110,7 @@ def fit(curve: Curve, model: str, start: float = -np.inf, end: float = np.inf) -
     )
 
 
-def _check_enough(model: str, x: Array, y: Array) -> None:
-    needed = len(MODELS[model].names)
+def _check_enough(model: str, needed: int, x: Array, y: Array) -> None:
     # A model that is 0 at 0 learns nothing from a point there.
     through_zero = model in ("proportional", "rise")
     count = np.unique(x[x != 0] if through_zero else x).size

@@ -4,12 +4,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from instrument.data import Array, Run, Spectrum
+from instrument.data import Array, Run, Spectrum, Trace, units
 from instrument.errors import LabError
-from instrument.reduction.sweeps import SweepFit, fit_sweep, is_sweep
+from instrument.reduction import fitting
+from instrument.reduction.models import Model, Solution
+from instrument.reduction.sweeps import SweepFit, design, fit_sweep, is_sweep
 from instrument.reduction.uncertainty import Errors
 
+MALUS = "amplitude·cos²(θ + phase) + offset"
 _FAINTEST = 4.0  # an amplitude, in its sds, below which the phase is noise
 _SURE = 10.0  # degrees: the largest sd of a point that others are unwrapped by
 _RESTLESS_LAMP = 0.015
@@ -44,7 +48,7 @@ def dfit(sample: Run, reference: Run) -> Polarimetry:
         absorbed = np.where(lit, np.log10(theirs.amplitude / ours.amplitude), np.nan)
         turn_parts, absorbed_parts = [], []
         for sign, fit, (own, lamp) in zip((1, -1), (ours, theirs), sizes, strict=True):
-            turn_parts.append(_Part(fit, sign * lit, *fit.errors("phase")))
+            turn_parts.append(_Part(fit, np.where(lit, sign, 0.0), *fit.errors("phase")))
             absorbed_parts.append(_Part(fit, -sign * lit / np.log(10) / fit.amplitude, own, lamp))
         rotation = _spectrum(sample, turned, "deg", "rotation", turn_parts)
         absorbance = _spectrum(sample, absorbed, "AU", "absorbance", absorbed_parts)
@@ -58,12 +62,45 @@ def dfit(sample: Run, reference: Run) -> Polarimetry:
     return Polarimetry(rotation, absorbance, tuple(warnings))
 
 
+def sweep_parameters(sweep: Run) -> dict[str, Spectrum]:
+    """The phase, amplitude and offset of one sweep at each wavelength."""
+    fit = fit_sweep(sweep)
+    lit = _lit(fit, fit.errors("amplitude")[0])
+    if not lit.any():
+        raise LabError("At no wavelength does the light follow the analyzer. Check the lamp and the time.")
+    found = {"phase": np.where(lit, fit.phase, np.nan), "amplitude": fit.amplitude, "offset": fit.offset}
+    spectra = {}
+    for what, y in found.items():
+        part = _Part(fit, np.ones(y.size), *fit.errors(what))
+        spectra[what] = _spectrum(sweep, y, "deg" if what == "phase" else sweep.y_unit, what, [part])
+    return spectra
+
+
+def fit_malus(trace: Trace, start: float = -np.inf, end: float = np.inf) -> fitting.Fit:
+    """The same fit to one wavelength's trace against angle."""
+    degrees = units.factor(trace.x_unit, "deg")
+
+    def solve(x: Array, y: Array, weights: Array) -> Solution:
+        terms = design(x * degrees)
+        own = np.linalg.lstsq(terms * weights[:, np.newaxis], y * weights, rcond=None)[0]
+        half = float(np.hypot(*own[1:]))
+        if not half > 1e-9 * abs(own[0]):
+            raise LabError("This light does not follow the analyzer, so it has no phase. Take another wavelength.")
+        cosine, sine, turn = own[1] / half, own[2] / half, 90 / np.pi / half
+        values = np.array([2 * half, np.degrees(np.arctan2(-sine, cosine)) / 2, own[0] - half])
+        conversion = np.array([[0, 2 * cosine, 2 * sine], [0, sine * turn, -cosine * turn], [1, -cosine, -sine]])
+        return Solution(values, lambda x: design(x * degrees) @ own, terms, conversion)
+
+    model = Model(MALUS, ("amplitude", "phase", "offset"), ("{y}", "deg", "{y}"), solve)
+    return fitting.fit_model(trace, "cos²", model, start, end)
+
+
 def check_same_diodes(ours: Array, theirs: Array) -> None:
     if ours.size != theirs.size or not np.allclose(ours, theirs, rtol=0, atol=1e-3):
         raise LabError("The sample and the reference have different wavelengths. Take both with the same window.")
 
 
-def _lit(fit: SweepFit, sd: Array) -> Array:
+def _lit(fit: SweepFit, sd: Array) -> NDArray[np.bool_]:
     return np.asarray(fit.amplitude > np.fmax(_FAINTEST * sd, 1e-9 * np.abs(fit.coefficients[0])))
 
 
@@ -101,7 +138,8 @@ def _few_draws(lamp: Array) -> Array:
     """(draws, diodes) with the same covariance. Diodes of like phase share one draw, so a few hold it all."""
     left = np.einsum("dj,dj->j", lamp, lamp)
     total = np.where(left > 0, left, 1)
-    directions, rows = np.zeros((0, len(lamp))), []
+    directions = np.zeros((0, len(lamp)))
+    rows: list[Array] = []
     while len(rows) < len(lamp) and (left / total).max() > _NEGLIGIBLE:
         column = lamp[:, np.argmax(left / total)]
         column = column - (directions @ column) @ directions

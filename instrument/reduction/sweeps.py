@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from instrument.data import Array, Dataset, Run, units
 from instrument.errors import LabError
@@ -124,7 +125,7 @@ def _inverse(flat: Array) -> Array:
 
 def _own_variance(
     sweep: Run, left: Array, model: Array, present: Array, coefficients: Array | None
-) -> tuple[Array, Array]:
+) -> tuple[Array, NDArray[np.bool_]]:
     """The variance of each reading, apart from the lamp's, and the diodes for which something tells it.
 
     What the lamp leaves in a scan's residuals is a sum of the rows of `coefficients`, which is taken out.
@@ -195,4 +196,4 @@ def _lamp_draws(terms: Array, total: Array, model: Array, variance: Array) -> Ar
         return np.zeros((len(terms), 0))
     scans = np.arange(len(terms))
     by_lag = sizes @ _MEMORIES[:, np.newaxis] ** scans
-    return np.linalg.cholesky(by_lag[np.abs(scans[:, np.newaxis] - scans)] / by_lag[0]) * np.sqrt(by_lag[0])
+    return np.asarray(np.linalg.cholesky(by_lag[np.abs(scans[:, np.newaxis] - scans)]), np.float64)

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from instrument.commands.arguments import DatasetName, Keyword, Number
 from instrument.commands.phrases import Many, Maybe, span
 from instrument.commands.registry import verb
-from instrument.commands.scanner import Scanner
+from instrument.commands.scanner import Scanner, either
 from instrument.data import Run, Spectrum, Trace
 from instrument.errors import LabError
 from instrument.figures import plain, with_sd
-from instrument.lab.fitted import show_fit
+from instrument.lab.fitted import reported
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
-from instrument.lab.summaries import presented
-from instrument.reduction import averaging, extrema, fitting, slicing
+from instrument.lab.summaries import presented, summary
+from instrument.reduction import averaging, extrema, fitting, polarimetry, slicing, sweeps
 from instrument.reduction.axes import extent
 from instrument.reduction.models import MODELS
 
@@ -23,29 +23,33 @@ TOPIC = "reduction"
 
 @verb(
     "fit",
-    Keyword(*MODELS, key="model", hint="the model"),
+    Maybe(Keyword(*MODELS, key="model", hint="the model")),
     Maybe(*span("A", "B", "where the part to fit begins")),
     example="fit line 3 to 6",
 )
-def fit(lab: Lab, model: str, start: float = -math.inf, end: float = math.inf) -> Reply:
+def fit(lab: Lab, model: str | None = None, start: float = -math.inf, end: float = math.inf) -> Reply:
     """Fit a model to the current spectrum or trace, and plot the fit and its residual.
 
     Points are weighted by their sds, if they have any. decay is amplitude·exp(-x/tau) + offset, and rise is
-    amplitude·(1 - exp(-rate·x)).
+    amplitude·(1 - exp(-rate·x)). With no model, an analyzer's sweep is fitted by amplitude·cos²(θ + phase) + offset.
     """
+    if model is None:
+        return _fit_sweep(lab, start, end)
     name, curve = lab.data.current_curve()
-    found = fitting.fit(curve, model, start, end)
-    if lab.data.is_live(name, "fit", "residual"):
-        raise LabError(f"{name} would be replaced by its own fit. Give it another `name` first.")
-    for warning in found.warnings:
-        lab.warn(warning)
-    show_fit(lab.data, name, found.curve, found.residual)
-    text = f"y = {MODELS[model].formula}, over {counted(found.residual.x.size, 'point')}"
-    if not math.isnan(found.scatter):
-        scatter = plain(found.scatter, 3)
-        text += f"; residuals {scatter} of their sds" if found.weighted else f"; residual sd {scatter} {curve.y_unit}"
-    rows = [{"name": key, **estimate._asdict()} for key, estimate in found.parameters.items()]
-    return Reply(f"{text.rstrip()}.", rows, {"name": "name", "value": "value", "unit": ""})
+    return reported(lab, name, fitting.fit(curve, model, start, end), MODELS[model].formula)
+
+
+def _fit_sweep(lab: Lab, start: float, end: float) -> Reply:
+    name, sweep = lab.data.current()
+    if not sweeps.is_sweep(sweep) or not isinstance(sweep, Run | Trace):
+        raise LabError(f"`fit` needs a model, unless it is of a sweep of the analyzer: {either(list(MODELS))}.")
+    if isinstance(sweep, Trace):
+        return reported(lab, name, polarimetry.fit_malus(sweep, start, end), polarimetry.MALUS)
+    spectra = polarimetry.sweep_parameters(slicing.crop(sweep, start, end))
+    names = [lab.data.add(f"{name}.{what}", spectrum, parent=name) for what, spectrum in spectra.items()]
+    lab.data.use(names[0])
+    rows = [summary(made, lab.data[made]) for made in names]
+    return Reply(f"y = {polarimetry.MALUS} at each wavelength: {', '.join(names)}.", rows)
 
 
 class _Member(DatasetName):
@@ -61,7 +65,7 @@ class _Member(DatasetName):
 _A, *_TO_B = span("A", "B", "where the part to average begins")
 
 
-@verb("average", Maybe(Many("names", _Member())), Maybe(_A, *_TO_B), example="average 3 to 6")
+@verb("average", Maybe(Many("names", _Member())), Maybe(_A, *_TO_B), example="average 3 to 6", aliases=["avg"])
 def average(lab: Lab, names: Sequence[str] = (), start: float = -math.inf, end: float = math.inf) -> Reply:
     """Average named datasets; or the scans of a run; or the points of a spectrum or trace."""
     if len(names) > 1:

@@ -1,13 +1,14 @@
 """Verbs that turn a dataset into another view of the same measurement."""
 
-from instrument.commands.arguments import Keyword, Number
+from instrument.commands.arguments import DatasetName, Keyword, Number
 from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.data import Dataset
+from instrument.errors import LabError
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply
+from instrument.lab.reply import Reply, counted
 from instrument.lab.summaries import presented
-from instrument.reduction import conversion, smoothing
+from instrument.reduction import conversion, quantities, ratios, smoothing
 
 TOPIC = "reduction"
 
@@ -59,7 +60,48 @@ def transmittance(lab: Lab) -> Reply:
     return _converted(lab, "T", conversion.transmittance(lab.data.current()[1]))
 
 
-@verb("absorbance")
-def absorbance(lab: Lab) -> Reply:
-    """Turn a transmittance into AU, as a new dataset."""
-    return _converted(lab, "A", conversion.absorbance(lab.data.current()[1]))
+@verb(
+    "absorbance",
+    Maybe(DatasetName("reference", "the solvent's intensities"), Maybe(DatasetName("dark", "the dark"))),
+    aliases=["abs"],
+)
+def absorbance(lab: Lab, reference: str | None = None, dark: str | None = None) -> Reply:
+    """Turn a transmittance into AU, as a new dataset; or intensities, given their reference and dark.
+
+    Counts are taken against the dataset `reference`, if no other is named.
+    """
+    _, dataset = lab.data.current()
+    if reference is None and not (dataset.y_unit.startswith("counts") and "reference" in lab.data.shelf.entries):
+        return _converted(lab, "A", conversion.absorbance(dataset))
+    made = ratios.absorbance_against(dataset, lab.data[reference or "reference"], lab.data[dark] if dark else None)
+    return presented(lab.data, lab.data.derive("A", made))
+
+
+@verb("log")
+def log(lab: Lab) -> Reply:
+    """Take the common logarithm of the current spectrum or trace, as a new dataset."""
+    name, curve = lab.data.current_curve()
+    if not (curve.usable > 0).any():
+        raise LabError(f"No point of {name} is above 0, so it has no logarithm. `calculate log(-{name})` may serve.")
+    if lost := int((curve.usable <= 0).sum()):
+        lab.warn(f"The logarithm has no value at {counted(lost, 'point')} of 0 or less.")
+    made = quantities.applied("log", quantities.Quantity.of(curve)).curve(f"log of {curve.origin or name}")
+    return presented(lab.data, lab.data.derive("log", made))
+
+
+@verb(
+    "nred",
+    Maybe(Number("passes", "how many times", shown="PASSES", low=1, high=50, whole=True)),
+    Maybe(Keyword("over"), _window("the points in the window, an odd number")),
+    _BY,
+    example="nred 3 over 9",
+)
+def nred(lab: Lab, passes: int = 1, points: int = smoothing.FEWEST_POINTS, by: str | None = None) -> Reply:
+    """Smooth again and again, keeping the ends, as a new dataset.
+
+    Each pass is `smooth 5`, unless told otherwise.
+    """
+    dataset = lab.data.current()[1]
+    for _ in range(passes):
+        dataset = smoothing.smooth(dataset, points, by=by)
+    return presented(lab.data, lab.data.derive("nred", dataset))
