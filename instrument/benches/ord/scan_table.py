@@ -55,6 +55,7 @@ class ScanTable:
     def __init__(self, emit: Emit | None = None, check: Callable[[], None] | None = None) -> None:
         self._emit, self._check = emit, check
         self.rows: tuple[ScanRow, ...] = DEFAULT_ROWS
+        self.runs, self._rest = 1, 0.0
         self.blocks: dict[int, tuple[ScanRow, ...]] = {}
 
     @property
@@ -65,20 +66,32 @@ class ScanTable:
 
     @property
     def seconds(self) -> float:
-        """The bench time that `go` takes."""
+        """The bench time of one run of the table."""
         return sum(row.seconds for row in self.executed)
+
+    @property
+    def go_seconds(self) -> float:
+        """The bench time of all the runs that `go` averages, with the rests between them."""
+        return self.runs * self.seconds + (self.runs - 1) * self._rest
+
+    def repeat(self, runs: int, rest: float) -> None:
+        self.runs, self._rest = runs, rest
+        self.announce()
+
+    def check_free(self) -> None:
+        if self._check:
+            self._check()
 
     def replace(self, rows: Iterable[ScanRow]) -> None:
         wanted = tuple(rows)
         if not 1 <= len(wanted) <= MOST_ROWS:
             raise LabError(f"The scan table holds 1 to {MOST_ROWS} rows, and this would leave it with {len(wanted)}.")
-        if self._check:
-            self._check()
+        self.check_free()
         self.rows = wanted
         self.announce()
 
     def listed(self) -> list[dict[str, Any]]:
-        """Each row with its number, and the seconds that it adds to `go`."""
+        """Each row with its number, and the seconds that it adds to a run."""
         end = len(self.executed)
         return [
             {"row": number, **asdict(row), "seconds": row.seconds if number <= end else 0.0}
@@ -87,4 +100,4 @@ class ScanTable:
 
     def announce(self) -> None:
         if self._emit:
-            self._emit(Kind.TABLE, {"rows": self.listed(), "seconds": self.seconds})
+            self._emit(Kind.TABLE, {"rows": self.listed(), "seconds": self.go_seconds})
