@@ -81,6 +81,8 @@ class OrdBench(Bench):
 
     def changed(self, name: str) -> None:
         self._configure()
+        if name in ("average", "transfer"):
+            self.table.repeat(int(self.parameters["average"]), self.parameters["transfer"] / 1e3)
         if name in settings.DARK_DEPENDS_ON:
             self.detector.dark = None
         if name == "monitor" and self.growing:

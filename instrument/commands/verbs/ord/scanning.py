@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from instrument.benches.ord import spectra, sweeps
+from instrument.benches.ord import selftest, spectra, sweeps
 from instrument.benches.ord.bench import OrdBench
 from instrument.benches.ord.detector import UNIT
+from instrument.benches.ord.series import Series
 from instrument.benches.ord.settings import temperature
+from instrument.benches.uvvis.selftest import reported
 from instrument.commands.arguments import Keyword, NewName, Number
 from instrument.commands.phrases import Maybe, Portions
 from instrument.commands.registry import verb
@@ -94,6 +96,31 @@ def scans(bench: OrdBench, count: int, interval: float = 0.0) -> Procedure[Reply
     if 0 < interval < least - 1e-9:
         raise LabError(f"A scan and its transfer take {least:.4g} s. Raise the interval, or shorten the scan table.")
     return presented(bench.lab.data, (yield from sweeps.timed_scans(bench, count, interval)))
+
+
+@verb(
+    "series",
+    Maybe(Keyword("every"), Number("interval", "time between sweeps", shown="TIME", unit="s", low=1, high=86_400)),
+    Maybe(Keyword("for"), Number("minutes", "how long", shown="TIME", unit="min", low=0.01, high=6000)),
+    example="series every 4 min for 32 min",
+)
+def series(bench: OrdBench, interval: float = 240.0, minutes: float = 32.0) -> Procedure[Reply]:
+    """Follow the cell's rotation with a timed series of sweeps, which goes on behind the prompt.
+
+    Each is reduced against `reference`. Unless told, there is one every 4 min for 32 min.
+    """
+    planned = Series(bench, interval, minutes)
+    with bench.working("a dark"):
+        yield from bench.be_ready()
+    bench.lab.start("series", planned.going())
+    pace = f"a sweep every {interval:g} s for {minutes:g} min"
+    return Reply(f"Following {bench.sample.label}; {pace}. `speed 60` hurries it; `stop` ends it.")
+
+
+@verb("selftest")
+def test_instrument(bench: OrdBench) -> Procedure[Reply]:
+    """Test the lamp, the dark, the polarizers and the analyzer's gears."""
+    return reported((yield from selftest.selftest(bench)))
 
 
 @verb("lag")

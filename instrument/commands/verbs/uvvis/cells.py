@@ -1,6 +1,7 @@
 """Filling the cells, balancing, timed series and the self-test."""
 
 from instrument.benches.uvvis.bench import UvvisBench
+from instrument.benches.uvvis.selftest import reported
 from instrument.benches.uvvis.settings import LONGEST, MOST_MONITORED
 from instrument.commands.arguments import Comma, Keyword, Number
 from instrument.commands.phrases import Many, Maybe, Portions
@@ -42,15 +43,7 @@ def balance(bench: UvvisBench, seconds: int | None = None) -> Procedure[Reply]:
 @verb("selftest")
 def selftest(bench: UvvisBench) -> Procedure[Reply]:
     """Test the lamps, the diodes and the wavelength axis, as at power-on."""
-    checks = yield from bench.selftest()
-    rows = [
-        {"name": check.name, "value": check.value, "unit": check.unit, "limit": check.limit, "passed": check.ok}
-        | {"result": "ok" if check.ok else "FAILED"}
-        for check in checks
-    ]
-    failed = ", ".join(check.name for check in checks if not check.ok)
-    columns = {"name": "check", "value": "reads", "unit": "", "limit": "limit", "result": ""}
-    return Reply(f"The self-test failed: {failed}." if failed else "The self-test passed.", rows, columns)
+    return reported((yield from bench.selftest()))
 
 
 @verb(

@@ -1,0 +1,77 @@
+"""A timed series of rotation spectra, for kinetics: a sweep at each tick of the clock, reduced as it ends."""
+
+import numpy as np
+
+from instrument.benches.ord.bench import REFERENCE, OrdBench
+from instrument.benches.ord.detector import UNIT, Intensity
+from instrument.benches.ord.sweeps import Recorder, sweeping
+from instrument.benches.uvvis.series import spectra_in
+from instrument.data import Run
+from instrument.errors import LabError
+from instrument.lab.clock import Procedure
+from instrument.lab.reply import counted
+from instrument.reduction.polarimetry import check_same_diodes, dfit
+from instrument.reduction.sweeps import is_sweep
+
+_MOST_SWEEPS = 2000
+
+
+def sweep_seconds(bench: OrdBench) -> float:
+    """At most, with the analyzer's way back."""
+    values = bench.parameters
+    scanning = values["average"] * (bench.table.seconds + values["transfer"] / 1e3)
+    turning = 2 * ((values["angles"] - 1) * values["step"] + values["overshoot"]) / values["slew"]
+    return float(values["angles"] * scanning + turning)
+
+
+class Series:
+    """Its time is the sample's age, and each spectrum stands at the middle of its sweep."""
+
+    def __init__(self, bench: OrdBench, interval: float, minutes: float) -> None:
+        bench.check_ready("start a series", polarized=True)
+        entry = bench.lab.data.shelf.entries.get(REFERENCE)
+        if entry is None or not isinstance(entry.dataset, Run) or not is_sweep(entry.dataset):
+            raise LabError("A series needs a sweep of the solvent. `cell water` and `5cd reference` first.")
+        check_same_diodes(bench.wavelengths, entry.dataset.wavelengths)
+        if (seconds := sweep_seconds(bench)) > interval:
+            raise LabError(
+                f"A sweep takes {seconds:.0f} s, more than the interval of {interval:g} s. "
+                "Raise that, or shorten the scan table: `propose apply` may."
+            )
+        self.count = spectra_in(interval, minutes)
+        if self.count > _MOST_SWEEPS:
+            raise LabError(f"That is {self.count:,} sweeps, and a series holds {_MOST_SWEEPS:,}. Raise the interval.")
+        self._bench, self._reference, self._interval = bench, entry.dataset, interval
+        self._recorder = Recorder(bench, bench.sample.name, "min", "deg")
+        self._scans: dict[float, Intensity] = {}
+        self._warned: set[str] = set()
+
+    def _sweep(self) -> Procedure[None]:
+        bench, values = self._bench, self._bench.parameters
+        self._scans = {}
+        yield from sweeping(bench, int(values["angles"]), values["step"], self._scans.__setitem__)
+        scans = self._scans.values()
+        y, sd = np.array([scan.y for scan in scans]), np.array([scan.sd for scan in scans])
+        sweep = Run(np.array(list(self._scans)), y, bench.wavelengths, sd=sd, x_unit="deg", y_unit=UNIT)
+        rotation, _, warnings = dfit(sweep, self._reference)
+        minutes = round(sum(scan.middle for scan in scans) / len(scans) - bench.filled, 6) / 60
+        self._recorder.add(minutes, rotation.y, np.full_like(rotation.y, np.nan) if rotation.sd is None else rotation.sd)
+        for text in warnings:
+            # One of each kind, whatever its figures.
+            if (kind := "".join(filter(str.isalpha, text))) not in self._warned:
+                self._warned.add(kind)
+                bench.lab.warn(f"At {minutes:.2f} min: {text}")
+
+    def going(self) -> Procedure[None]:
+        bench, recorder, ending = self._bench, self._recorder, "stopped"
+        clock, began = bench.lab.clock, bench.lab.clock.now
+        try:
+            with bench.working("a series"):
+                for index in range(self.count):
+                    if (rest := round(began + index * self._interval - clock.now, 6)) > 0:
+                        yield rest
+                    yield from self._sweep()
+            ending = "ended"
+        finally:
+            kept = f": {recorder.name} has {counted(recorder.count, 'sweep')}. `kinetics` fits them."
+            bench.lab.say(f"The series {ending}" + (kept if recorder.count else " before its first sweep was done."))
