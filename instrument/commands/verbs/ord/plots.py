@@ -12,7 +12,7 @@ from instrument.errors import LabError
 from instrument.lab.clock import Procedure
 from instrument.lab.reply import Reply
 from instrument.lab.summaries import presented
-from instrument.reduction import polarimetry
+from instrument.reduction import polarimetry, ratios
 
 _NM = Maybe(Number("nm", "a wavelength, by default the first monitored", unit="nm"))
 
@@ -91,6 +91,16 @@ def avw(bench: OrdBench, reference: int | None = None, sample: int | None = None
     if ours.details.get("angle") != theirs.details.get("angle"):
         bench.lab.warn("The polarizers were set differently for the two scans, which counts as absorbance.")
     return presented(bench.lab.data, bench.lab.data.show_live("avw", spectra.absorbance_of(ours, theirs)))
+
+
+@verb("ovw", _PAIR, example="ovw 1 2")
+def ovw(bench: OrdBench, reference: int | None = None, sample: int | None = None) -> Reply:
+    """Plot rotation against wavelength, from scans at 45°: two blocks, or `reference` and the last scan."""
+    pair = _pair(bench, reference, sample)
+    for angle in (scan.details.get("angle") for scan in pair):
+        if not isinstance(angle, float) or abs(angle % 180 - 45) > 0.005:
+            raise LabError("Both scans must be taken through the analyzer at 45°. From 0, `45 degrees` turns it there.")
+    return presented(bench.lab.data, bench.lab.data.show_live("ovw", ratios.rotation_at_45(*pair)))
 
 
 def _traced(bench: OrdBench, name: str, nm: float | None) -> Reply:
