@@ -34,13 +34,19 @@ def decode(source: Source) -> list[dict[str, Any]]:
         raise LabError(f"{source.name}: {error}", about=source.name) from None
 
 
+def _number(text: str) -> float:
+    """Other programs write a whole number as 6.0."""
+    number = float(text)
+    return int(number) if number.is_integer() else number
+
+
 def _rows(source: Source) -> list[dict[str, Any]]:
     foreign = LabError("this is not a scan table. `saveptable` writes one, and `load` reads data files.")
     if source.folder:
         raise foreign
     (data,) = source.files.values()
     try:
-        stored = json.loads(data)
+        stored = json.loads(data, parse_float=_number)
     except json.JSONDecodeError as error:
         if _NAME not in error.doc:
             raise foreign from None

@@ -35,6 +35,7 @@ class ScanRow:
             raise LabError(f"doublings takes a whole number, 0 to {MOST_DOUBLINGS}, not {self.doublings}.")
         if self.bank not in (0, 1):
             raise LabError(f"bank takes 0 or 1, not {self.bank}.")
+        object.__setattr__(self, "time", float(self.time))
 
     @property
     def times(self) -> tuple[float, ...]:
