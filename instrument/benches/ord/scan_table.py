@@ -47,7 +47,7 @@ class ScanRow:
         return sum(self.times)
 
 
-DEFAULT_ROWS = (ScanRow(autorange=True, doublings=6),)
+DEFAULT_ROWS = (ScanRow(autorange=True, doublings=4),)  # as the dissertation measured sucrose
 
 
 class ScanTable:

@@ -55,7 +55,9 @@ class Series:
         sweep = Run(np.array(list(self._scans)), y, bench.wavelengths, sd=sd, x_unit="deg", y_unit=UNIT)
         rotation, _, warnings = dfit(sweep, self._reference)
         minutes = round(sum(scan.middle for scan in scans) / len(scans) - bench.filled, 6) / 60
-        self._recorder.add(minutes, rotation.y, np.full_like(rotation.y, np.nan) if rotation.sd is None else rotation.sd)
+        self._recorder.add(
+            minutes, rotation.y, np.full_like(rotation.y, np.nan) if rotation.sd is None else rotation.sd
+        )
         for text in warnings:
             # One of each kind, whatever its figures.
             if (kind := "".join(filter(str.isalpha, text))) not in self._warned:

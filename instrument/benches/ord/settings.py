@@ -53,7 +53,18 @@ DECLARED = (
 )
 
 SLITS = (25, 50, 100, 1000)
-DARK_DEPENDS_ON = ("cooler", "temperature", "room", "leakage", "tenfold", "darks", "diodes", "bits", "well", "readnoise")
+DARK_DEPENDS_ON = (
+    "cooler",
+    "temperature",
+    "room",
+    "leakage",
+    "tenfold",
+    "darks",
+    "diodes",
+    "bits",
+    "well",
+    "readnoise",
+)
 
 
 def temperature(values: Parameters) -> float:

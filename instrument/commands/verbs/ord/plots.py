@@ -73,7 +73,9 @@ def _pair(bench: OrdBench, reference: int | None, sample: int | None) -> tuple[S
     else:
         name = _latest(bench, "nm")
         if REFERENCE not in data.shelf.entries or name in (None, REFERENCE):
-            raise LabError("This needs two scans: `go reference` on solvent, then `go` on the sample. Or give 2 blocks.")
+            raise LabError(
+                "This needs two scans: `go reference` on solvent, then `go` on the sample. Or give 2 blocks."
+            )
         named = [(known, data[known]) for known in (str(name), REFERENCE)]
     found = []
     for name, dataset in named:

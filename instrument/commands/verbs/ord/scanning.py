@@ -60,7 +60,9 @@ def go(bench: OrdBench, name: str | None = None) -> Procedure[Reply]:
     return presented(bench.lab.data, (yield from spectra.go(bench, name)))
 
 
-@verb("sgnavg", Number("runs", "runs of the table", shown="N", low=1, high=1000, whole=True), _NAME, example="sgnavg 15")
+@verb(
+    "sgnavg", Number("runs", "runs of the table", shown="N", low=1, high=1000, whole=True), _NAME, example="sgnavg 15"
+)
 def sgnavg(bench: OrdBench, runs: int, name: str | None = None) -> Procedure[Reply]:
     """Run the scan table N times, and keep the mean. `set average N` does so for every scan of a sweep too."""
     return presented(bench.lab.data, (yield from spectra.go(bench, name, runs)))
@@ -131,7 +133,8 @@ def lag(bench: OrdBench) -> Procedure[Reply]:
         shares = yield from bench.detector.lag(_LAG_SCANS, _LAG_TIME)
     celsius = temperature(bench.parameters)
     rows = [
-        {"scan": scan, "lag": round(100 * share, 2) + 0.0, "temperature": celsius} for scan, share in enumerate(shares, 1)
+        {"scan": scan, "lag": round(100 * share, 2) + 0.0, "temperature": celsius}
+        for scan, share in enumerate(shares, 1)
     ]
     return Reply(f"Lag after saturation at {celsius:g} °C.", rows, {"scan": "scan", "lag": "lag %"})
 
