@@ -129,6 +129,8 @@ def _name_and_unit(text: str) -> tuple[str, str | None]:
                 if _AT_WAVELENGTH.search(inside):
                     return text, "AU" if text.lower().startswith("abs") else None
                 return text[:at].strip(" _"), inside
+    if text.endswith(("°", "º")) and text[:-1].strip():
+        return text[:-1].strip(" /,"), "°"
     if is_unit(text.rstrip(".")) and text not in ("H", "L", "S"):
         return text, text.rstrip(".")
     parts = _LAST_WORD.fullmatch(text)

@@ -17,7 +17,6 @@ MALUS = "amplitude·cos²(θ + phase) + offset"
 _FAINTEST = 4.0  # an amplitude, in its sds, below which the phase is noise
 _SURE = 10.0  # degrees: the largest sd of a point that others are unwrapped by
 _RESTLESS_LAMP = 0.015
-_NEGLIGIBLE = 1e-4  # of a diode's shared variance
 
 
 class Polarimetry(NamedTuple):
@@ -96,7 +95,7 @@ def fit_malus(trace: Trace, start: float = -np.inf, end: float = np.inf) -> fitt
 
 
 def check_same_diodes(ours: Array, theirs: Array) -> None:
-    if ours.size != theirs.size or not np.allclose(ours, theirs, rtol=0, atol=1e-3):
+    if ours.size != theirs.size or (np.abs(ours - theirs) > 1e-3).any():
         raise LabError("The sample and the reference have different wavelengths. Take both with the same window.")
 
 
@@ -126,27 +125,12 @@ def _spectrum(sample: Run, y: Array, unit: str, what: str, parts: list[_Part]) -
         identity = np.append(part.fit.coefficients[1], len(what))
         own = np.where(known, part.own * part.slopes, 0.0)
         lamp = np.where(known, part.lamp * part.slopes, 0.0)
-        for name, sizes in Errors.packed_draws(own, _few_draws(lamp), identity).items():
+        for name, sizes in Errors.packed_draws(own, lamp, identity).items():
             if name in terms:  # one sweep on both sides
                 sizes[2] += terms[name][2]
             terms[name] = sizes
     variance = sum(np.bincount(rows.astype(int), sizes**2, y.size) for rows, _, sizes in terms.values())
     return replace(bare, sd=np.where(known, np.sqrt(variance), np.nan), noise=terms)
-
-
-def _few_draws(lamp: Array) -> Array:
-    """(draws, diodes) with the same covariance. Diodes of like phase share one draw, so a few hold it all."""
-    left = np.einsum("dj,dj->j", lamp, lamp)
-    total = np.where(left > 0, left, 1)
-    directions = np.zeros((0, len(lamp)))
-    rows: list[Array] = []
-    while len(rows) < len(lamp) and (left / total).max() > _NEGLIGIBLE:
-        column = lamp[:, np.argmax(left / total)]
-        column = column - (directions @ column) @ directions
-        directions = np.vstack([directions, column / np.sqrt(column @ column)])
-        rows.append(directions[-1] @ lamp)
-        left = left - rows[-1] ** 2
-    return np.array(rows).reshape(len(rows), lamp.shape[1])
 
 
 def unwrapped(rotation: Spectrum) -> tuple[Spectrum, list[str]]:

@@ -1,6 +1,7 @@
 """amplitude·cos²(θ + phase) + offset, fitted at every diode at once: it is linear in 1, cos 2θ and sin 2θ."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,24 +15,32 @@ _FEWEST_DIODES = 12  # to tell the lamp's noise, which they share, from their ow
 _FEWEST_SCANS = 6
 _POOLED_DIODES = 9
 _MEMORIES = np.exp(-1 / np.geomspace(0.2, 60, 12))  # the lamp's correlation from one scan to the next
+_BANDS = 6
+_BLOCK = 96  # diodes to a product: a larger one wakes the threads of BLAS, which costs more than it saves
 _DIM = 0.05  # of the brightest scan: below this a scan says little about the lamp
 
 
 @dataclass(frozen=True, eq=False)
 class SweepFit:
-    """`coefficients` (3, diodes) are those of 1, cos 2θ and sin 2θ; NaN at a diode with too few angles.
+    """`coefficients` (3, diodes) are those of the `terms` 1, cos 2θ and sin 2θ; NaN at a diode with too few angles.
 
-    `own` (3, 3, diodes) is their covariance from each diode's noise, and `lamp` (3, draws, diodes) what each unit
-    draw of the lamp's wander does to them. `weights` (angles, diodes) are the fit's, and `wander` is the lamp's rms.
+    `inverse` (3, 3, diodes) is that of the normal matrix, and `own` the coefficients' covariance from each diode's
+    noise. `gains` (angles, draws) is the lamp's relative error, and `pulls` (angles, diodes) the weighted light.
     """
 
+    terms: Array
     coefficients: Array
+    inverse: Array
     own: Array
-    lamp: Array
-    weights: Array
-    wander: float
+    gains: Array
+    pulls: Array
 
     @property
+    def wander(self) -> float:
+        """The lamp's relative rms."""
+        return _rms(self.gains)
+
+    @cached_property
     def amplitude(self) -> Array:
         return np.asarray(2 * np.hypot(*self.coefficients[1:]))
 
@@ -55,8 +64,30 @@ class SweepFit:
                 slopes = 2 * np.array([0 * half, cosine, sine])
             else:
                 slopes = np.array([1 + 0 * half, -cosine, -sine])
-            own = np.sqrt(np.maximum(np.einsum("kj,klj,lj->j", slopes, self.own, slopes), 0))
-            return own, np.einsum("kj,kdj->dj", slopes, self.lamp)
+            variance = (_times(self.own, slopes) * slopes).sum(axis=0)
+            influence = self.terms @ np.where(half > 0, _times(self.inverse, slopes), 0)
+            influence *= self.pulls
+            shared, rest = _few_draws(self.gains, influence)
+            return np.sqrt(np.maximum(variance + rest, 0)), shared
+
+
+def _rms(gains: Array) -> float:
+    return float(np.sqrt((gains**2).sum() / len(gains)))
+
+
+def _few_draws(gains: Array, influence: Array) -> tuple[Array, Array]:
+    """The lamp's errors in a few draws that hold each band's mean exactly, and the variance that those leave out."""
+    diodes = influence.shape[1]
+    if not gains.size:
+        return np.zeros((0, diodes)), np.zeros(diodes)
+    lamp = np.empty((gains.shape[1], diodes))
+    for first in range(0, diodes, _BLOCK):
+        np.matmul(gains.T, influence[:, first : first + _BLOCK], out=lamp[:, first : first + _BLOCK])
+    total = np.einsum("dj,dj->j", lamp, lamp)
+    bands = np.zeros((diodes, _BANDS))
+    bands[np.arange(diodes), np.arange(diodes) * _BANDS // diodes] = np.where(total > 0, total**-0.5, 0)
+    shared = np.linalg.qr(lamp @ bands)[0].T @ lamp
+    return shared, total - np.einsum("dj,dj->j", shared, shared)
 
 
 def is_sweep(dataset: Dataset) -> bool:
@@ -87,27 +118,31 @@ def fit_sweep(sweep: Run) -> SweepFit:
         fitted = np.isfinite(first[0])
         first[:, ~fitted] = 0
         model = terms @ first
-        left = (y - model) * present
         scans = good.any(axis=1)
         whole = fitted & good[scans].all(axis=0)
         shared = whole.sum() >= _FEWEST_DIODES and scans.sum() >= _FEWEST_SCANS
-        variance, known = _own_variance(sweep, left, model, present, first * whole if shared else None)
+        variance, known = _own_variance(sweep, y, model, present, first * whole if shared else None)
         gains = np.zeros((len(terms), 0))
         if shared:
             chosen = whole.astype(np.float64)
             gains = _lamp_draws(terms, y @ chosen, model @ chosen, variance @ chosen)
-        wander = float(np.sqrt((gains**2).sum() / len(terms)))
 
-        # The floor keeps one reading at extinction from deciding the fit.
-        weights = present / (variance + wander**2 * (model * model + (_DIM * first[0]) ** 2))
+        # Arrays of this size are reused, since making them takes longer than filling them.
+        weights = model * model
+        weights += (_DIM * first[0]) ** 2  # so that one reading at extinction does not decide the fit
+        weights *= _rms(gains) ** 2
+        weights += variance
+        np.divide(present, weights, out=weights)
         inverse = _inverse(pairs @ weights)
         inverse[:, :, ~fitted] = np.nan
-        coefficients = _times(inverse, terms.T @ (weights * y))
-        middle = (pairs @ (weights * weights * variance)).reshape(_TERMS, _TERMS, -1)
+        coefficients = _times(inverse, terms.T @ np.multiply(weights, y, out=present))
+        variance *= weights
+        variance *= weights
+        middle = (pairs @ variance).reshape(_TERMS, _TERMS, -1)
         own = np.einsum("klj,mlj->kmj", np.einsum("klj,lmj->kmj", inverse, middle), inverse)
         own[:, :, ~known] = np.nan
-        pulls = (terms.T[:, np.newaxis] * gains.T) @ (weights * model)
-        return SweepFit(coefficients, own, np.einsum("klj,ldj->kdj", inverse, pulls), weights, wander)
+        model *= weights
+        return SweepFit(terms, coefficients, inverse, own, gains, model)
 
 
 def _times(matrices: Array, vectors: Array) -> Array:
@@ -124,7 +159,7 @@ def _inverse(flat: Array) -> Array:
 
 
 def _own_variance(
-    sweep: Run, left: Array, model: Array, present: Array, coefficients: Array | None
+    sweep: Run, y: Array, model: Array, present: Array, coefficients: Array | None
 ) -> tuple[Array, NDArray[np.bool_]]:
     """The variance of each reading, apart from the lamp's, and the diodes for which something tells it.
 
@@ -132,19 +167,23 @@ def _own_variance(
     """
     count = present.sum(axis=0)
     freedom = count - _TERMS
+    left = y - model
+    left *= present
     if coefficients is not None:
-        inverse = np.linalg.pinv(coefficients @ coefficients.T, rcond=1e-12, hermitian=True)
-        solved = inverse @ coefficients
-        left = left - (left @ coefficients.T) @ solved
+        normal = coefficients @ coefficients.T
+        solved = np.linalg.inv(normal + (1e-12 * normal[0, 0] + 1e-200) * np.eye(_TERMS)) @ coefficients
+        left -= (left @ coefficients.T) @ solved
         freedom = freedom * np.maximum(1 - (solved * coefficients).sum(axis=0), 0.05)
-    squares = left * left
+    squares = np.square(left, out=left)
     stated = sweep.sd is not None and bool(((sweep.sd > 0) | (present == 0)).all())
     if stated:
         assert sweep.sd is not None
         shape = np.where(present > 0, sweep.sd * sweep.sd, 1.0)
     else:
         shape = _read_and_shot(squares, np.abs(model), present)
-    scale = np.where(freedom > 0, (squares / shape).sum(axis=0) / freedom, np.nan)
+    # A ratio of sums, because a plain fit spreads the noise of bright readings over the quiet ones.
+    expected = np.einsum("ij,ij->j", shape, present) * freedom / count
+    scale = np.where(freedom > 0, squares.sum(axis=0) / expected, np.nan)
     pooled = _POOLED_DIODES if scale.size >= 8 * _POOLED_DIODES else 1
     if pooled > 1:
         scale = scatter.pooled(scale, pooled)
@@ -152,20 +191,22 @@ def _own_variance(
         # The residuals overrule the stated sds only as far as they are many enough to.
         scale = np.where(freedom * pooled >= 30, scale, np.fmax(scale, 1))
     known = np.isfinite(scale)
-    least = (1e-12 * np.abs(model).max(axis=0)) ** 2 + 1e-200
-    return shape * np.where(known, scale, 1) + least, known
+    shape *= np.where(known, scale, 1)
+    shape += (1e-12 * model.max(axis=0)) ** 2 + 1e-100
+    return shape, known
 
 
 def _read_and_shot(squares: Array, light: Array, present: Array) -> Array:
     """1 + b·light, in proportion to the variance: one straight line through all the squared residuals."""
     count = present.sum()
-    light = light * present
+    light *= present
     mean_light, mean_square = light.sum() / count, squares.sum() / count
-    slope = (np.vdot(light, squares) / count - mean_light * mean_square) / (
-        np.vdot(light, light) / count - mean_light**2
-    )
+    spread = np.einsum("ij,ij->", light, light) / count - mean_light**2
+    slope = (np.einsum("ij,ij->", light, squares) / count - mean_light * mean_square) / spread
     floor = max(mean_square - slope * mean_light, 0.1 * mean_square)
-    return 1 + light * (slope / floor) if slope > 0 and floor > 0 else np.ones(light.shape)
+    light *= slope / floor if slope > 0 and floor > 0 else 0
+    light += 1
+    return light
 
 
 def _lamp_draws(terms: Array, total: Array, model: Array, variance: Array) -> Array:
