@@ -159,9 +159,7 @@ class OrdBench(Bench):
 
     def warn_of_wander(self) -> None:
         if self.parameters["feedback"] == "off":
-            self.lab.warn(
-                "The feedback is off, and the lamp's wander is not in the sds. `set feedback on` steadies it."
-            )
+            self.lab.warn("The feedback is off, so the lamp's wander spoils this. `set feedback on` steadies it.")
 
     def recording(self) -> set[str]:
         return {self.growing} if self.growing else set()
