@@ -179,7 +179,7 @@ def test_check_foretells_the_time_and_changes_no_number(bench):
         ["5CD", "-18.75 DEGREES", "DFIT"],
         ["cell water", "5cd reference", "cell sucrose 0.831 g/100ml", "5cd", "dfit", "use rotation", "value 546"],
         ["wait 5", "GO", "3 DSAVE", "use absorbance", "IVW"],
-        ["bench uvvis", "measure balance", "measure", "smooth 7"],
+        ["bench uvvis", "measure balance", "measure smooth 7", "list"],
     ],
 )
 def test_a_colon_definition_is_split_into_its_commands(lab, lines):

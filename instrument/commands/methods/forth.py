@@ -26,13 +26,13 @@ def lines_from(words: list[str], lab: Lab) -> list[str]:
     verbs |= {*lab.methods, "loop"}
     furthest = 0
 
-    def is_command(piece: list[str]) -> bool:
+    def is_command(piece: list[str], bench: str) -> bool:
         verb_at = int(len(piece) > 1 and bool(re.fullmatch(NUMBER, piece[0])))
-        if ";" in piece or piece[verb_at].casefold() not in verbs or fault_in(" ".join(piece), lab, piece):
+        if ";" in piece or piece[verb_at].casefold() not in verbs or fault_in(" ".join(piece), lab, piece, [bench]):
             return False
         # If any word would do in a verb's place, it was taken for a name, and really begins the next command.
         inner = (at for at in range(verb_at + 1, len(piece)) if piece[at].casefold() in verbs)
-        return all(fault_in(" ".join([*piece[:at], "~", *piece[at + 1 :]]), lab, piece) for at in inner)
+        return all(fault_in(" ".join([*piece[:at], "~", *piece[at + 1 :]]), lab, piece, [bench]) for at in inner)
 
     def choices(start: int) -> list[tuple[int, str]]:
         if loop := _LOOP.fullmatch(" ".join(words[start : start + 3])):
@@ -40,7 +40,8 @@ def lines_from(words: list[str], lab: Lab) -> list[str]:
         if words[start].casefold() in (";", "loop"):
             return [(start + 1, "" if words[start] == ";" else "end")]
         ends = range(min(start + _LONGEST_COMMAND, len(words)), start, -1)
-        return [(end, " ".join(words[start:end])) for end in ends if is_command(words[start:end])]
+        whole = (end for end in ends if any(is_command(words[start:end], bench) for bench in lab.bench_types))
+        return [(end, " ".join(words[start:end])) for end in whole]
 
     @cache
     def split(start: int) -> tuple[str, ...] | None:

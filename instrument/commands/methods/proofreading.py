@@ -9,11 +9,11 @@ from instrument.errors import LabError
 from instrument.lab.lab import Lab
 
 
-def fault_in(line: str, lab: Lab, datasets: Iterable[str]) -> LabError | None:
-    """The fault that a line has at every bench, if there were these datasets too, and whatever its `$` names hold."""
+def fault_in(line: str, lab: Lab, datasets: Iterable[str], benches: Iterable[str] = ()) -> LabError | None:
+    """The fault that a line has at every bench, given these datasets too, and whatever its `$` names hold."""
     names = {**vocabulary_of(lab).names, "dataset": dict.fromkeys([*lab.data.shelf.entries, *datasets], "")}
     faults = []
-    for bench in sorted(lab.bench_types, key=lambda name: name != lab.bench.name):
+    for bench in sorted(benches or lab.bench_types, key=lambda name: name != lab.bench.name):
         names["parameter"] = {one.name: "" for one in lab.bench_types[bench].declared}
         try:
             parse(line, Vocabulary(bench, names))
