@@ -110,7 +110,7 @@ class Figure:
         if "title" in first.details:
             return printable(first.details["title"])
         if isinstance(first, Spectrum):
-            return "Rotation" if first.y_unit.startswith("deg") else "Spectrum"
+            return "Spectrum"
         if units.dimension(first.x_unit) == "angle":
             return "Sweep"
         if first.y_unit.startswith("deg"):

@@ -129,7 +129,7 @@ def _spectrum(sample: Run, y: Array, unit: str, what: str, parts: list[_Part]) -
             if name in terms:  # one sweep on both sides
                 sizes[2] += terms[name][2]
             terms[name] = sizes
-    variance = sum(np.bincount(rows.astype(int), sizes**2, y.size) for rows, _, sizes in terms.values())
+    variance = sum(np.einsum("jd,jd->j", *[sizes[2].reshape(y.size, -1)] * 2) for sizes in terms.values())
     return replace(bare, sd=np.where(known, np.sqrt(variance), np.nan), noise=terms)
 
 

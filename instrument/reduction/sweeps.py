@@ -14,8 +14,8 @@ _TERMS = 3
 _FEWEST_DIODES = 12  # to tell the lamp's noise, which they share, from their own
 _FEWEST_SCANS = 6
 _POOLED_DIODES = 9
-_MEMORIES = np.exp(-1 / np.geomspace(0.2, 60, 12))  # the lamp's correlation from one scan to the next
-_BANDS = 6
+_MEMORIES = np.exp(-1 / np.geomspace(0.2, 60, 8))  # the lamp's correlation from one scan to the next
+_BANDS = 4
 _BLOCK = 96  # diodes to a product: a larger one wakes the threads of BLAS, which costs more than it saves
 _DIM = 0.05  # of the brightest scan: below this a scan says little about the lamp
 
@@ -34,6 +34,7 @@ class SweepFit:
     own: Array
     gains: Array
     pulls: Array
+    _room: Array
 
     @property
     def wander(self) -> float:
@@ -65,7 +66,7 @@ class SweepFit:
             else:
                 slopes = np.array([1 + 0 * half, -cosine, -sine])
             variance = (_times(self.own, slopes) * slopes).sum(axis=0)
-            influence = self.terms @ np.where(half > 0, _times(self.inverse, slopes), 0)
+            influence = np.matmul(self.terms, np.where(half > 0, _times(self.inverse, slopes), 0), out=self._room)
             influence *= self.pulls
             shared, rest = _few_draws(self.gains, influence)
             return np.sqrt(np.maximum(variance + rest, 0)), shared
@@ -80,14 +81,14 @@ def _few_draws(gains: Array, influence: Array) -> tuple[Array, Array]:
     diodes = influence.shape[1]
     if not gains.size:
         return np.zeros((0, diodes)), np.zeros(diodes)
-    lamp = np.empty((gains.shape[1], diodes))
+    edges = np.unique(np.arange(_BANDS) * diodes // _BANDS)
+    bands = gains.T @ np.add.reduceat(influence, edges, axis=1)
+    shared = (gains @ np.linalg.qr(bands)[0]).T @ influence
+    rest = -np.einsum("dj,dj->j", shared, shared)
     for first in range(0, diodes, _BLOCK):
-        np.matmul(gains.T, influence[:, first : first + _BLOCK], out=lamp[:, first : first + _BLOCK])
-    total = np.einsum("dj,dj->j", lamp, lamp)
-    bands = np.zeros((diodes, _BANDS))
-    bands[np.arange(diodes), np.arange(diodes) * _BANDS // diodes] = np.where(total > 0, total**-0.5, 0)
-    shared = np.linalg.qr(lamp @ bands)[0].T @ lamp
-    return shared, total - np.einsum("dj,dj->j", shared, shared)
+        lamp = gains.T @ influence[:, first : first + _BLOCK]
+        rest[first : first + _BLOCK] += np.einsum("dj,dj->j", lamp, lamp)
+    return shared, rest
 
 
 def is_sweep(dataset: Dataset) -> bool:
@@ -113,22 +114,24 @@ def fit_sweep(sweep: Run) -> SweepFit:
     y = y if good.all() else np.where(good, y, 0.0)
     pairs = (terms[:, :, np.newaxis] * terms[:, np.newaxis]).reshape(len(terms), -1).T
     with np.errstate(all="ignore"):
-        present = good.astype(np.float64)
+        # One block, reused: fresh arrays of this size take longer to get than to fill.
+        present, model, weights, variance, room = np.empty((5, *y.shape))
+        present[:] = good
         first = _times(_inverse(pairs @ present), terms.T @ y)
         fitted = np.isfinite(first[0])
         first[:, ~fitted] = 0
-        model = terms @ first
+        np.matmul(terms, first, out=model)
         scans = good.any(axis=1)
         whole = fitted & good[scans].all(axis=0)
         shared = whole.sum() >= _FEWEST_DIODES and scans.sum() >= _FEWEST_SCANS
-        variance, known = _own_variance(sweep, y, model, present, first * whole if shared else None)
+        left = np.subtract(y, model, out=weights)
+        known = _own_variance(sweep, left, model, present, first * whole if shared else None, variance)
         gains = np.zeros((len(terms), 0))
         if shared:
             chosen = whole.astype(np.float64)
             gains = _lamp_draws(terms, y @ chosen, model @ chosen, variance @ chosen)
 
-        # Arrays of this size are reused, since making them takes longer than filling them.
-        weights = model * model
+        np.square(model, out=weights)
         weights += (_DIM * first[0]) ** 2  # so that one reading at extinction does not decide the fit
         weights *= _rms(gains) ** 2
         weights += variance
@@ -142,7 +145,7 @@ def fit_sweep(sweep: Run) -> SweepFit:
         own = np.einsum("klj,mlj->kmj", np.einsum("klj,lmj->kmj", inverse, middle), inverse)
         own[:, :, ~known] = np.nan
         model *= weights
-        return SweepFit(terms, coefficients, inverse, own, gains, model)
+        return SweepFit(terms, coefficients, inverse, own, gains, model, room)
 
 
 def _times(matrices: Array, vectors: Array) -> Array:
@@ -159,28 +162,27 @@ def _inverse(flat: Array) -> Array:
 
 
 def _own_variance(
-    sweep: Run, y: Array, model: Array, present: Array, coefficients: Array | None
-) -> tuple[Array, NDArray[np.bool_]]:
-    """The variance of each reading, apart from the lamp's, and the diodes for which something tells it.
+    sweep: Run, left: Array, model: Array, present: Array, coefficients: Array | None, shape: Array
+) -> NDArray[np.bool_]:
+    """Fill `shape` with each reading's variance, apart from the lamp's, and give the diodes at which it is known.
 
     What the lamp leaves in a scan's residuals is a sum of the rows of `coefficients`, which is taken out.
     """
     count = present.sum(axis=0)
     freedom = count - _TERMS
-    left = y - model
     left *= present
     if coefficients is not None:
         normal = coefficients @ coefficients.T
         solved = np.linalg.inv(normal + (1e-12 * normal[0, 0] + 1e-200) * np.eye(_TERMS)) @ coefficients
-        left -= (left @ coefficients.T) @ solved
+        left -= np.matmul(left @ coefficients.T, solved, out=shape)
         freedom = freedom * np.maximum(1 - (solved * coefficients).sum(axis=0), 0.05)
     squares = np.square(left, out=left)
     stated = sweep.sd is not None and bool(((sweep.sd > 0) | (present == 0)).all())
     if stated:
         assert sweep.sd is not None
-        shape = np.where(present > 0, sweep.sd * sweep.sd, 1.0)
+        np.square(sweep.sd, out=shape)[present == 0] = 1
     else:
-        shape = _read_and_shot(squares, np.abs(model), present)
+        _read_and_shot(squares, np.abs(model, out=shape), present)
     # A ratio of sums, because a plain fit spreads the noise of bright readings over the quiet ones.
     expected = np.einsum("ij,ij->j", shape, present) * freedom / count
     scale = np.where(freedom > 0, squares.sum(axis=0) / expected, np.nan)
@@ -193,11 +195,11 @@ def _own_variance(
     known = np.isfinite(scale)
     shape *= np.where(known, scale, 1)
     shape += (1e-12 * model.max(axis=0)) ** 2 + 1e-100
-    return shape, known
+    return np.asarray(known)
 
 
-def _read_and_shot(squares: Array, light: Array, present: Array) -> Array:
-    """1 + b·light, in proportion to the variance: one straight line through all the squared residuals."""
+def _read_and_shot(squares: Array, light: Array, present: Array) -> None:
+    """Turn `light` into 1 + b·light, in proportion to the variance: one line through all the squared residuals."""
     count = present.sum()
     light *= present
     mean_light, mean_square = light.sum() / count, squares.sum() / count
@@ -206,7 +208,6 @@ def _read_and_shot(squares: Array, light: Array, present: Array) -> Array:
     floor = max(mean_square - slope * mean_light, 0.1 * mean_square)
     light *= slope / floor if slope > 0 and floor > 0 else 0
     light += 1
-    return light
 
 
 def _lamp_draws(terms: Array, total: Array, model: Array, variance: Array) -> Array:

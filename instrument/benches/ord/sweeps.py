@@ -42,7 +42,8 @@ class Recorder:
         self.count += 1
 
     def take(self, x: float, scan: Intensity) -> None:
-        self.add(x, scan.y, scan.sd)
+        # In a sweep the dark's error goes into the fitted offset, and leaves the phase alone.
+        self.add(x, scan.y, np.sqrt(scan.variance) if self._units[0] == "deg" else scan.sd)
 
     def keeping(self, procedure: Procedure[None]) -> Procedure[str]:
         """Do the work, and give the run's name. `stop` keeps what there is."""

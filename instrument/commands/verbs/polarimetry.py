@@ -43,7 +43,8 @@ def _kept(lab: Lab, results: dict[str, Spectrum], warnings: tuple[str, ...] = ()
     for warning in warnings:
         lab.warn(warning)
     moved = [lab.data.claim(name, spectrum) for name, spectrum in reversed(results.items())]
-    text = "; ".join(f"{name}: {_reading(spectrum)}" for name, spectrum in results.items()) + "."
+    first, *others = results
+    text = f"{first}: {_reading(results[first])}." + "".join(f" Also made: {name}." for name in others)
     if any(moved):
         text += f" The earlier is kept as {' and '.join(filter(None, reversed(moved)))}."
     return Reply(text, [summary(name, spectrum) for name, spectrum in results.items()])
