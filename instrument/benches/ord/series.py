@@ -51,7 +51,7 @@ class Series:
         self._scans = {}
         yield from sweeping(bench, int(values["angles"]), values["step"], self._scans.__setitem__)
         scans = self._scans.values()
-        y, sd = np.array([scan.y for scan in scans]), np.array([scan.sd for scan in scans])
+        y, sd = np.array([scan.y for scan in scans]), np.sqrt([scan.variance for scan in scans])
         sweep = Run(np.array(list(self._scans)), y, bench.wavelengths, sd=sd, x_unit="deg", y_unit=UNIT)
         rotation, _, warnings = dfit(sweep, self._reference)
         minutes = round(sum(scan.middle for scan in scans) / len(scans) - bench.filled, 6) / 60
