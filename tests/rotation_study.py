@@ -2,7 +2,15 @@
 
 from tests.driving import Driver
 
-SUCROSE_LINES = ("bench ord", "cell water", "5cd reference", "cell sucrose 0.831 g/100ml", "5cd", "dfit", "use rotation")
+SUCROSE_LINES = (
+    "bench ord",
+    "cell water",
+    "5cd reference",
+    "cell sucrose 0.831 g/100ml",
+    "5cd",
+    "dfit",
+    "use rotation",
+)
 EVERY_DIODE = "0.831 %, every diode"
 
 
