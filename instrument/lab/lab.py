@@ -40,6 +40,7 @@ class Bench:
     name: ClassVar[str]
     title: ClassVar[str]
     first_lines: ClassVar[str]  # what a newcomer might type
+    plots: ClassVar[tuple[str, str]] = ("spectrum", "trace")  # what the two plots are called while empty
     declared: ClassVar[Sequence[Parameter]]
 
     def __init__(self, lab: "Lab") -> None:
@@ -64,7 +65,7 @@ class Bench:
 
     def announce(self) -> None:
         body = {"name": self.name, "first_lines": self.first_lines, "parameters": self.parameters.rows()}
-        self.lab.emit(Kind.BENCH, {**body, "benches": list(self.lab.bench_types)})
+        self.lab.emit(Kind.BENCH, {**body, "plots": list(self.plots), "benches": list(self.lab.bench_types)})
 
 
 class Lab:

@@ -17,6 +17,7 @@ _POOLED_DIODES = 9
 _MEMORIES = np.exp(-1 / np.geomspace(0.2, 60, 8))  # the lamp's correlation from one scan to the next
 _BANDS = 4
 _BLOCK = 96  # diodes to a product: a larger one wakes the threads of BLAS, which costs more than it saves
+_LEAST_OWN = 0.02  # of a stated variance: what is left to the diode, however much the lamp flickers
 _DIM = 0.05  # of the brightest scan: below this a scan says little about the lamp
 
 
@@ -181,6 +182,8 @@ def _own_variance(
     if stated:
         assert sweep.sd is not None
         np.square(sweep.sd, out=shape)[present == 0] = 1
+        if coefficients is not None:
+            _without_flicker(shape, squares.sum(axis=0) * count / freedom, np.square(model) * present, present)
     else:
         _read_and_shot(squares, np.abs(model, out=shape), present)
     # A ratio of sums, because a plain fit spreads the noise of bright readings over the quiet ones.
@@ -196,6 +199,26 @@ def _own_variance(
     shape *= np.where(known, scale, 1)
     shape += (1e-12 * model.max(axis=0)) ** 2 + 1e-100
     return np.asarray(known)
+
+
+def _without_flicker(stated: Array, scattered: Array, light_squared: Array, present: Array) -> None:
+    """Take from the `stated` variances a part in proportion to the light's square, if the diodes do not show it.
+
+    An sd may allow for the lamp's flicker, which is shared and so is not in `scattered`, each diode's summed variance.
+    The scatter then falls short of what is stated, and the more so the brighter the diode.
+    """
+    total = np.einsum("ij,ij->j", stated, present)
+    ratio, brightness = scattered / total, light_squared.sum(axis=0) / total
+    usable = np.isfinite(ratio) & (present.sum(axis=0) > _TERMS) & (brightness > 0)
+    if usable.sum() < _FEWEST_DIODES:
+        return
+    ratio, brightness = ratio[usable], brightness[usable]
+    spread = brightness - brightness.mean()
+    slope = spread @ ratio / (spread @ spread)
+    doubt = (ratio - slope * spread).std() / np.sqrt(spread @ spread)
+    if slope < -3 * doubt:
+        flicker = -slope / (ratio.mean() - slope * brightness.mean())
+        np.maximum(stated - flicker * light_squared, _LEAST_OWN * stated, out=stated)
 
 
 def _read_and_shot(squares: Array, light: Array, present: Array) -> None:

@@ -52,7 +52,6 @@ def test_sucrose_is_clear_and_both_methods_give_its_rotation(lab):
     assert [strength["value"], centre_squared["value"]] == pytest.approx([21.648, 0.0213], rel=0.02)
 
 
-@pytest.mark.xfail(reason="dfit puts about 20 % too little of a rotation's sd in each diode's own noise", strict=True)
 def test_drudes_law_fits_sucrose_without_a_warning(lab):
     lab.do(*SUCROSE_LINES, "specific 0.831 g/100ml", "drude")
     assert not lab.warnings

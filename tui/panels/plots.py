@@ -37,9 +37,13 @@ class PlotPanel(Panel, can_focus=True):
     def is_empty(self) -> bool:
         return not (self.state.view and self.state.view["panes"][self.pane]["names"])
 
+    @property
+    def _called(self) -> str:
+        return str(self.state.bench.get("plots", ("spectrum", "chromatogram"))[self.pane != "spectrum"])
+
     def _invitation(self, width: int, height: int) -> list[Row]:
         if self.state.has_data:
-            lines = [f"No {self.pane} is chosen."]
+            lines = [f"No {self._called} is chosen."]
         elif self.pane == "spectrum":
             lines = ["To run the instrument, type", *filter(None, [self.state.bench.get("first_lines")])]
         else:
@@ -60,7 +64,7 @@ class PlotPanel(Panel, can_focus=True):
 
     def heading(self, width: int) -> tuple[str, Row]:
         if self.is_empty or self._figure is None:
-            return self.pane.capitalize(), []
+            return self._called.capitalize(), []
         return self._figure.heading(width)
 
     def hint(self) -> str:

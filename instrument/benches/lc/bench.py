@@ -25,6 +25,7 @@ BUFFERS = 3
 class LcBench(Bench):
     name = "lc"
     title = "a diode-array detector on a liquid chromatograph"
+    plots = ("spectrum", "chromatogram")
     first_lines = "`speed 30`, `monitor 630 430`, `inject green-dye`"
     declared = settings.TODAY
 
