@@ -30,7 +30,8 @@ def own_folders(tmp_path, monkeypatch):
     """No test touches the user's journals or history."""
     monkeypatch.setenv("LABTTY_DIR", str(tmp_path / "journals"))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
-    monkeypatch.delenv("NO_COLOR", raising=False)
+    for name in ("NO_COLOR", "COLUMNS", "LINES"):
+        monkeypatch.delenv(name, raising=False)
 
 
 @pytest.fixture
