@@ -32,12 +32,14 @@ class Noise:
     def draw(self, count: int) -> Array:
         if not self._coloured:
             return self._white * self._random.standard_normal(count)
-        parts = self._random.standard_normal((count, _MEMORIES.size)) * np.sqrt(1 - self._kept**2)
-        parts[0] += self._kept * self._last
-        # The recursion x[i] += kept * x[i - 1], by doubling its reach.
-        reach, kept = 1, self._kept
-        while reach < count and kept[0] > _FORGOTTEN:
-            parts[reach:] += kept * parts[:-reach]
+        kept = self._kept[:, np.newaxis]
+        parts = self._random.standard_normal((count, _MEMORIES.size)).T.copy()
+        parts *= np.sqrt(1 - kept**2)
+        parts[:, 0] += self._kept * self._last
+        # The recursion x[i] += kept * x[i - 1], by doubling its reach. The slowest parts come first.
+        reach = 1
+        while reach < count and (slow := np.count_nonzero(kept > _FORGOTTEN)):
+            parts[:slow, reach:] += kept[:slow] * parts[:slow, :-reach]
             reach, kept = 2 * reach, kept * kept
-        self._last = parts[-1]
-        return np.asarray(parts @ self._parts)
+        self._last = parts[:, -1]
+        return np.asarray(self._parts @ parts)
