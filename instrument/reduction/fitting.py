@@ -66,7 +66,10 @@ def fit_model(curve: Curve, model: str, chosen: Model, start: float = -np.inf, e
         warnings.append(f"Left out as missing or saturated: {part.x.size - used.size} of {part.x.size} points.")
 
     errors = whole.through(sparse((np.ones(x.size), (np.arange(x.size), used)), shape=(x.size, curve.x.size)))
-    stated = np.full(x.size, np.nan) if curve.sd is None else curve.sd[used]
+    # Replicates that share noise scatter less than their mean errs.
+    understated = float(curve.details.get("sd_factor", 1))
+    errors = errors.times(understated)
+    stated = np.full(x.size, np.nan) if curve.sd is None else curve.sd[used] * understated
     known = np.isfinite(stated) & (stated > 0)
     weighted = bool(known.any())
     if weighted:

@@ -63,6 +63,28 @@ class Errors:
         """One draw that moves every point, each by its own signed amount."""
         return cls(sizes.size, {"c" + _source_name(identity): sparse(np.nan_to_num(sizes)[:, np.newaxis])})
 
+    @classmethod
+    def lingering(cls, size: int, correlations: Array, fresh: float, identity: ArrayLike) -> "Errors | None":
+        """Unsized errors behind a low-pass filter, with falling `correlations` between points 0, 1, 2... apart.
+
+        `fresh` is the share of the variance that is added after the filter. None if there is next to no
+        correlation, or too much to carry.
+        """
+        length = np.count_nonzero(correlations > 0.01)
+        if not 1 < length < correlations.size or fresh >= 1 or size * (length + 1) > MOST_TERMS:
+            return None
+        lags = np.arange(length)
+        # The last row of the Cholesky factor is what a point takes from each draw up to its own.
+        kernel = np.linalg.cholesky(correlations[np.abs(lags[:, np.newaxis] - lags)] + 1e-6 * np.eye(length))[-1]
+        kernel *= np.sqrt((1 - fresh) / (kernel @ kernel))
+        draws = np.column_stack([np.arange(size)[:, np.newaxis] + np.arange(length), size + length + np.arange(size)])
+        terms = np.tile(np.append(kernel, np.sqrt(fresh)), size), draws.ravel(), np.arange(size + 1) * (length + 1)
+        return cls(size, {_UNSIZED + _source_name(identity): sparse(terms)})
+
+    def as_sized(self) -> "Errors":
+        """The same pattern, taken at its face value."""
+        return Errors(self.size, {name.replace(_UNSIZED, "s"): matrix for name, matrix in self.sources.items()})
+
     @staticmethod
     def packed_draws(own: Array, shared: Array, identity: ArrayLike) -> dict[str, Array]:
         """A dataset's `noise` for a draw of each point's `own`, and `shared` ones of shape (draws, points)."""

@@ -36,7 +36,12 @@ def fit(lab: Lab, model: str | None = None, start: float = -math.inf, end: float
     if model is None:
         return _fit_sweep(lab, start, end)
     name, curve = lab.data.current_curve()
-    return reported(lab, name, fitting.fit(curve, model, start, end), MODELS[model].formula)
+    found = fitting.fit(curve, model, start, end)
+    reply = reported(lab, name, found, MODELS[model].formula)
+    if model == "decay":
+        # For `mobility`, which fits the same part.
+        lab.data.annotate(name, decay=[float(found.residual.x[0]), float(found.residual.x[-1])])
+    return reply
 
 
 def _fit_sweep(lab: Lab, start: float, end: float) -> Reply:
