@@ -1,0 +1,1 @@
+"""A boxcar integrator under a microcomputer, after Stanley (1982)."""
