@@ -1,8 +1,9 @@
 """The instruments: parameters and procedures over devices. Private."""
 
+from instrument.benches.boxcar.bench import BoxcarBench
 from instrument.benches.lc.bench import LcBench
 from instrument.benches.ord.bench import OrdBench
 from instrument.benches.uvvis.bench import UvvisBench
 from instrument.lab.lab import Bench
 
-BENCHES: dict[str, type[Bench]] = {bench.name: bench for bench in (LcBench, UvvisBench, OrdBench)}
+BENCHES: dict[str, type[Bench]] = {bench.name: bench for bench in (LcBench, UvvisBench, OrdBench, BoxcarBench)}

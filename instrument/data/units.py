@@ -7,6 +7,7 @@ _DIMENSIONS: dict[str, dict[str, float]] = {
     "length": {"nm": 1e-9, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "dm": 1e-1},
     "absorbance": {"uAU": 1e-6, "mAU": 1e-3, "AU": 1.0},
     "voltage": {"uV": 1e-6, "mV": 1e-3, "V": 1.0},
+    "resistance": {"ohm": 1.0, "kohm": 1e3, "Mohm": 1e6},
     "volume": {"ul": 1e-6, "ml": 1e-3, "l": 1.0},
     "flow": {"ul/min": 1e-3, "ml/min": 1.0},
     "frequency": {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6},
@@ -20,6 +21,7 @@ _SPELLINGS = {unit.lower(): unit for unit in _SIZE} | {
     **dict.fromkeys(["abs", "absorbance"], "AU"),
     **dict.fromkeys(["°", "º", "degree", "degrees"], "deg"),
     **dict.fromkeys(["radian", "radians"], "rad"),
+    **{"ω": "ohm", "kω": "kohm", "mω": "Mohm"},
     "msec": "ms",
     "%t": "%T",
 }

@@ -77,6 +77,12 @@ class Workspace:
         if use:
             self.use(name)
 
+    def revise(self, name: str, dataset: Dataset) -> None:
+        """Put a corrected dataset in the place of one, which keeps its parent and its notes."""
+        old = self.shelf.entries[name]
+        self._put(name, dataset, old.parent, use=False)
+        self.annotate(name, **old.notes)
+
     def append(self, name: str, x: Array, y: Array, sd: Array | None = None) -> None:
         self._record(Kind.APPEND, {"name": name, "x": x, "y": y} | ({} if sd is None else {"sd": sd}))
 

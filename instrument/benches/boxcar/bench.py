@@ -1,0 +1,172 @@
+"""The boxcar bench's device and state, and what it shows of them."""
+
+import math
+
+from instrument.benches.boxcar import keys, response, scan, settings
+from instrument.benches.boxcar.collection import Collection
+from instrument.benches.boxcar.lock import GOING, HELD, GuardedParameters
+from instrument.benches.boxcar.scope import show_scope
+from instrument.errors import LabError
+from instrument.hardware.boxcar_devices import Boxcar
+from instrument.hardware.boxcar_rig import SimulatedBoxcar
+from instrument.lab.clock import Procedure
+from instrument.lab.lab import Bench, Gauge, Keymap, Lab
+from instrument.lab.parameters import Value
+from instrument.lab.reply import Reply, counted
+
+
+def _minutes(seconds: float) -> str:
+    minutes, second = divmod(math.ceil(round(seconds, 3)), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
+
+
+class BoxcarBench(Bench):
+    name = "boxcar"
+    title = "a gated integrator for laser-induced ionization"
+    plots = ("input", "recovered curve")
+    first_lines = "`speed 10`, `take`, `wait`, `cook`, `ice`, `fit decay`"
+    declared = settings.DECLARED
+
+    def __init__(self, lab: Lab) -> None:
+        super().__init__(lab)
+        self.parameters = GuardedParameters(self.declared, lab.emit, self.changed)
+        self._boxcar: Boxcar = lab.outside.connect("boxcar", lambda: SimulatedBoxcar(lab.stream))
+        self.collection: Collection | None = None
+        self.running = False
+        self.comments = ["", ""]
+        self._configure()
+
+    def _configure(self) -> None:
+        self._boxcar.configure(settings.panel(self.parameters), settings.source(self.parameters))
+
+    def check(self, name: str, value: Value) -> None:
+        if name == "bits" and value not in settings.BITS:
+            raise LabError(f"The converter has 8 or 12 bits, not {value:g}.")
+        if name == "span" and value not in settings.SPANS:
+            raise LabError(f"The converter spans 10 or 2.56 V, not {value:g}.")
+        fastest = settings.FASTEST_LASER
+        if name == "rate" and self.parameters["source"] == "sodium" and isinstance(value, float) and value > fastest:
+            raise LabError(f"The laser fires at up to {fastest:g} Hz, not {value:g}. `source test` goes faster.")
+
+    def changed(self, name: str) -> None:
+        values = self.parameters
+        if name == "source":
+            for setting, value in settings.RECOMMENDED[values["source"]].items():
+                if values[setting] != value:
+                    values.set(setting, value)
+        if name == "delays" and values["scan"] != "list":
+            values.set("scan", "list")
+            self.lab.say("The scan now visits these delays. `set scan even` goes back.")
+        self._configure()
+        if self.collection:
+            self.collection.changed(name)
+
+    @property
+    def _comments(self) -> str:
+        return " / ".join(filter(None, self.comments))
+
+    def comment(self, line: int, text: str) -> Reply:
+        """It goes with the run in the buffer too, unless that is finished and unlocked for the next."""
+        self.comments[line - 1] = text
+        run, whom = self.collection, "the runs to come"
+        if run and run.name and (self.parameters.locked or not run.finished):
+            run.comment(self._comments)
+            whom = f"{run.name} and {whom}"
+        return Reply(f"Comment {line} is {'set' if text else 'cleared'}, for {whom}.")
+
+    def unlock(self) -> Reply:
+        if not self.parameters.locked:
+            return Reply("Nothing is locked.")
+        if self.running:
+            self.parameters.unlocked = True
+            return Reply("Unlocked. What you change now changes the data from here on.")
+        self.parameters.lock("")
+        return Reply("Unlocked.")
+
+    def look(self) -> None:
+        """Show the input, with the gate where the scan stands or else where it will begin."""
+        values, run = self.parameters, self.collection
+        position = run.position if run and not run.finished else scan.positions(values)[0]
+        self._boxcar.tune(scan.wavelength(values, position))
+        show_scope(self.lab, values, self._boxcar, scan.delay(values, position), bring_up=True)
+
+    def new(self) -> None:
+        self.lab.check_idle("empty the buffer")
+        if self.collection:
+            self.collection.release()
+        self.collection = None
+        self.parameters.lock("")
+
+    def take(self) -> Reply:
+        self.lab.check_idle("take")
+        scan.positions(self.parameters)  # a refusal must leave the buffer as it is
+        self.new()
+        return self.start()
+
+    def start(self) -> Reply:
+        if self.running:
+            return Reply("The run is going already.")
+        self.lab.check_idle("start")
+        run = self.collection
+        if run is None:
+            run = self.collection = Collection(self.lab, self.parameters, self._boxcar, self._comments)
+        elif run.finished:
+            raise LabError("The scan has ended, so there is nothing to go on with. `take` begins another.")
+        elif run.name is None:
+            raise LabError("The run that was stopped has been dropped. `take` begins another.")
+        run.take_up_changes()
+        assert run.name
+        self.lab.data.use(run.name)
+        for doubt in response.doubts(self.parameters, run.steps_left):
+            self.lab.warn(doubt)
+        points, steps, seconds = run.points_left, run.steps_left, run.seconds_left(going=False)
+        self.lab.start("run", self._going(run))
+        text = f"{'Going on with' if run.taken else 'Taking'} {run.name}: {counted(points, 'point')}"
+        text += f" in {counted(steps, 'step')}, for {_minutes(seconds)}. `speed 20` hurries it; `stop` pauses it."
+        return Reply(text, [{"name": run.name, "points": points, "steps": steps, "seconds": seconds}])
+
+    def _going(self, run: Collection) -> Procedure[None]:
+        values, data = self.parameters, self.lab.data
+        self.running = True
+        values.lock(GOING)
+        try:
+            yield from run.going()
+        finally:
+            self.running = False
+            values.lock(HELD if run.taken and not values.unlocked else "")
+            if name := run.name:
+                data.annotate(name, ends=None)
+                if run.finished and data.shelf.current != name:
+                    data.use(name)
+                held = counted(data[name].x.size, "point") + f", {run.overloaded:,} overloaded" * bool(run.overloaded)
+                more = "`cook` gives it volts and an axis" if run.finished else "`start` goes on with it"
+                self.lab.say(f"The run {'ended' if run.finished else 'stopped'}: {name} has {held}. {more}.")
+            if not run.taken:
+                self.collection = None
+                if name:
+                    data.drop(name)
+
+    def recording(self) -> set[str]:
+        name = self.collection.name if self.collection and self.running else None
+        return {name} if name else set()
+
+    def keymap(self) -> Keymap:
+        return keys.IN_A_RUN if self.running else keys.AT_REST
+
+    def gauges(self) -> dict[str, Gauge]:
+        values, run = self.parameters, self.collection
+        rate, counting = values["rate"], response.counted_rate(values)
+        position, left = Gauge("-"), Gauge("idle")
+        if run:
+            axis = scan.axis(values)
+            position = Gauge(f"{run.position:.0f}: {axis.at(run.position):.5g} {axis.unit}")
+            done = round(run.taken / max(run.taken + run.points_left, 1), 2)
+            time = _minutes(run.seconds_left(going=self.running))
+            left = Gauge("ended") if run.finished else Gauge(time, done) if self.running else Gauge(f"stopped, {time}")
+        return {
+            "trigger": Gauge(f"{rate:g} Hz" if counting == rate else f"{counting:.3g} of {rate:g} Hz"),
+            "scan": position,
+            "left": left,
+            "points": Gauge(str(run.taken if run else 0)),
+            "overload": Gauge(counted(run.overloaded, "point") if run and run.overloaded else "none"),
+        }

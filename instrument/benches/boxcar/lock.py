@@ -1,0 +1,12 @@
+"""The original's software lock, which outlasts the run that set it."""
+
+from instrument.errors import LabError
+from instrument.lab.parameters import Parameters
+
+GOING, HELD = "a run is going", "the buffer holds a run"
+
+
+class GuardedParameters(Parameters):
+    def check_unlocked(self, name: str) -> None:
+        if self.is_locked(name):
+            raise LabError(f"{name} is locked while {self.locked}. Type `unlock` to change it.", about=name)

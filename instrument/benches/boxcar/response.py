@@ -1,0 +1,87 @@
+"""What the panel's settings say of a run: its pace, its lag, and the volts that a count stands for."""
+
+import math
+
+from instrument.benches.boxcar import scan
+from instrument.benches.boxcar.settings import counter
+from instrument.figures import plain
+from instrument.hardware import boxcar_devices
+from instrument.hardware.boxcar_devices import RESET_TRIGGERS
+from instrument.lab.parameters import Parameters, written
+
+SETTLED = 5  # time constants
+# Points that differ in any of these cannot share a dataset.
+SCALES = ("volts_per_count", "zero_count", "axis_unit", "axis_start", "axis_step", "bits", "source")
+
+
+def counted_rate(values: Parameters) -> float:
+    return boxcar_devices.counted_rate(values["rate"], values["range"] / 1e6)
+
+
+def resets(values: Parameters) -> bool:
+    return bool(values["resadp"] == "on")
+
+
+def sums_for_ever(values: Parameters) -> bool:
+    return values["mode"] == "linear" and not resets(values)
+
+
+def point_seconds(values: Parameters) -> float:
+    return boxcar_devices.point_seconds(values["rate"], values["range"] / 1e6, counter(values, "ipdpt"), resets(values))
+
+
+def lag(values: Parameters) -> float:
+    """The seconds by which the output trails the input. The input's time constant runs only while the gate is open."""
+    remembers = values["mode"] == "exponential" and not resets(values)
+    return float(values["tcout"] + remembers * values["tcin"] / values["aperture"] / counted_rate(values))
+
+
+def averaging_gain(values: Parameters) -> float:
+    """The output for a steady input of 1. For a sum that is never reset, what each trigger adds."""
+    share, linear = values["aperture"] / values["tcin"], values["mode"] == "linear"
+    if not resets(values):
+        return float(share) if linear else 1.0
+    triggers, exponent = counter(values, "ipdpt"), -1 / (counted_rate(values) * values["tcout"])
+    output = 0.0
+    for trigger in range(1, triggers + 1):
+        charge = share * trigger if linear else -math.expm1(-share * trigger)
+        output -= math.expm1(exponent) * (charge - output)
+    # The filter is not reset, so it still holds a little of every earlier point.
+    return output / -math.expm1(exponent * (triggers + RESET_TRIGGERS))
+
+
+def doubts(values: Parameters, steps: int) -> list[str]:
+    """Settings that will spoil a run of that many steps."""
+    if sums_for_ever(values):
+        return ["A linear sum that is never reset grows until it overloads. `set resadp on` resets it at each point."]
+    dwell, needed = point_seconds(values) * counter(values, "ppscnc"), SETTLED * lag(values)
+    if steps == 1 or dwell >= needed:
+        return []
+    slower = "tcout" if 2 * values["tcout"] >= lag(values) else "tcin"
+    return [
+        f"The scan is too fast for the time constants, and will smear the curve: a step lasts {plain(dwell, 3)} s,"
+        f" and the output needs {plain(needed, 3)} s to settle. Raise ipdpt or ppscnc, or lower {slower}."
+    ]
+
+
+def details(values: Parameters) -> dict[str, str | float]:
+    """Every setting by its name, and what the reductions need to know of them."""
+    axis, count = scan.axis(values), values["span"] / 2 ** values["bits"]
+    settings = {name: written(value) if isinstance(value, tuple) else value for name, value in values.values.items()}
+    probe = {"distance_mm": values["distance"], "voltage_v": values["voltage"]} if values["source"] == "sodium" else {}
+    return {
+        **settings,
+        **probe,
+        "volts_per_count": count / (values["gain"] * averaging_gain(values)),
+        "zero_count": values["offset"] / count,
+        "axis_unit": axis.unit,
+        "axis_start": axis.start,
+        "axis_step": axis.step,
+        "triggers": counter(values, "ipdpt"),
+        "points": counter(values, "ppscnc"),
+        "aperture_s": values["aperture"] / 1e6,
+        "input_tc_s": values["tcin"] / 1e6,
+        "output_tc_s": values["tcout"],
+        "trigger_hz": counted_rate(values),
+        "reset": resets(values),
+    }

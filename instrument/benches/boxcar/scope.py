@@ -1,0 +1,31 @@
+"""The oscilloscope beside the boxcar: the input after one trigger, and the gate's place on it."""
+
+import numpy as np
+
+from instrument.data import Trace
+from instrument.hardware.boxcar_devices import Boxcar
+from instrument.lab.lab import Lab
+from instrument.lab.parameters import Parameters
+from instrument.lab.view import SPECTRUM
+
+_SAMPLES = 200
+
+
+def show_scope(lab: Lab, values: Parameters, boxcar: Boxcar, delay: float, *, bring_up: bool = False) -> None:
+    """`delay` is in µs. Only `bring_up` takes the upper plot from whatever else the user has put there."""
+    scale, unit = (1e-3, "ms") if values["range"] >= 2000 else (1.0, "us")
+    # Single precision is far finer than the screen, and halves the journal.
+    times = np.linspace(0.0, values["range"] * scale, _SAMPLES).astype(np.float32).astype(np.float64)
+    signal = (1e3 * boxcar.read_scope(_SAMPLES)).astype(np.float32).astype(np.float64)
+    opens, closes = delay * scale, (delay + values["aperture"]) * scale
+    low, high = signal.min(), signal.max()
+    curves = {
+        "scope": (times, signal, "the input after one trigger"),
+        "gate": (np.array([opens, opens, closes, closes]), np.array([low, high, high, low]), "the gate"),
+    }
+    names = []
+    for wish, (x, y, what) in curves.items():
+        trace = Trace(x, y, x_unit=unit, y_unit="mV", origin=f"boxcar bench, {what}", details={"title": "Input"})
+        names.append(lab.data.show_live(wish, trace, use=False))
+    if bring_up:
+        lab.data.view.fill(SPECTRUM, names)
