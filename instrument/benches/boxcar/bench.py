@@ -59,7 +59,7 @@ class BoxcarBench(Bench):
             self.lab.say("The scan now visits these delays. `set scan even` goes back.")
         self._configure()
         if self.collection:
-            self.collection.changed(name)
+            self.collection.changes.append(name)
 
     @property
     def _comments(self) -> str:
@@ -93,7 +93,10 @@ class BoxcarBench(Bench):
     def new(self) -> None:
         self.lab.check_idle("empty the buffer")
         if self.collection:
+            name = self.collection.name
             self.collection.release()
+            if name and not self.lab.data[name].x.size:
+                self.lab.data.drop(name)
         self.collection = None
         self.parameters.lock("")
 
@@ -110,6 +113,8 @@ class BoxcarBench(Bench):
         run = self.collection
         if run is None:
             run = self.collection = Collection(self.lab, self.parameters, self._boxcar, self._comments)
+        elif run.changes and not run.taken:
+            return self.take()
         elif run.finished:
             raise LabError("The scan has ended, so there is nothing to go on with. `take` begins another.")
         elif run.name is None:
@@ -141,10 +146,6 @@ class BoxcarBench(Bench):
                 held = counted(data[name].x.size, "point") + f", {run.overloaded:,} overloaded" * bool(run.overloaded)
                 more = "`cook` gives it volts and an axis" if run.finished else "`start` goes on with it"
                 self.lab.say(f"The run {'ended' if run.finished else 'stopped'}: {name} has {held}. {more}.")
-            if not run.taken:
-                self.collection = None
-                if name:
-                    data.drop(name)
 
     def recording(self) -> set[str]:
         name = self.collection.name if self.collection and self.running else None

@@ -13,7 +13,7 @@ from instrument.data import Trace
 from instrument.hardware.boxcar_devices import Boxcar
 from instrument.lab.clock import Procedure
 from instrument.lab.lab import Lab
-from instrument.lab.parameters import Parameters
+from instrument.lab.parameters import Parameters, written
 
 _BATCH = 0.25  # s; points that come faster are read together
 _MOST_SCOPE_SHOTS = 100  # in a run, since each goes in the journal
@@ -33,7 +33,7 @@ class Collection:
         self.finished = False
         self.due = 0.0  # when the points in hand will be read
         self._in_hand = 0
-        self._changed: list[str] = []
+        self.changes: list[str] = []  # parameters set since the last point
         self._open_dataset()
 
     @property
@@ -96,22 +96,19 @@ class Collection:
         self._comments = comments
         self._amend({"comments": comments})
 
-    def changed(self, name: str) -> None:
-        self._changed.append(name)
-
     def take_up_changes(self) -> None:
         """Keep the settings that travel with the data true. Raises LabError if the scan can no longer be made."""
         name = self.name
-        if not self._changed or name is None:
+        if not self.changes or name is None:
             return
         self._plan = scan.positions(self._values)
         raw, now = self._lab.data[name], response.details(self._values)
-        changed, self._changed = dict.fromkeys(self._changed), []
+        changed, self.changes = dict.fromkeys(self.changes), []
         if any(raw.details[key] != now[key] for key in response.SCALES):
             self._open_dataset()
             self._lab.warn(f"That changes the scale of the data, so {name} ends here and {self.name} takes the rest.")
         else:
-            words = [f"{key} {now[key]} from point {raw.x.size + 1}" for key in changed]
+            words = [f"{key} {written(self._values[key])} from point {raw.x.size + 1}" for key in changed]
             self._amend({"changes": "; ".join(filter(None, [str(raw.details.get("changes", "")), *words]))})
         self._aim()
         self._mark_the_end()
