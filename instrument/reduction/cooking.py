@@ -33,7 +33,8 @@ def cook(raw: Dataset, start: float | None = None, step: float = 0.0, unit: str 
     if start is None:
         x, unit = first + stride * raw.x, str(raw.details["axis_unit"])
     else:
-        x, unit = start + step * np.unique(raw.x, return_inverse=True)[1], units.spelled(unit)
+        with np.errstate(over="ignore"):
+            x, unit = start + step * np.unique(raw.x, return_inverse=True)[1], units.spelled(unit)
     if not np.isfinite(x).all():
         raise LabError("That axis runs past the largest number. Give a smaller start and step.")
     scale = 1e3 * volts
@@ -47,13 +48,13 @@ def cook(raw: Dataset, start: float | None = None, step: float = 0.0, unit: str 
         details=raw.details,
     )
     # Rounding comes after the filters, so its share of the scatter is new at every point.
-    variance = step_variance(raw.x, raw.usable)
+    variance = _step_variance(raw.x, raw.usable)
     fresh = 0.0 if math.isnan(variance) else _ROUNDING_VARIANCE / max(variance, _ROUNDING_VARIANCE)
     pattern = Errors.lingering(raw.x.size, gating.correlations(raw.details), fresh, raw.y)
     return replace(cooked, noise=pattern.packed() if pattern else {})
 
 
-def step_variance(x: Array, y: Array) -> float:
+def _step_variance(x: Array, y: Array) -> float:
     """The variance of points about the mean at their own x, pooled; NaN if no x has two."""
     known = np.isfinite(y)
     _, which, counts = np.unique(x[known], return_inverse=True, return_counts=True)

@@ -77,8 +77,10 @@ def ice(curves: Sequence[Curve]) -> Iced:
     pattern, repeated = _pattern(curves, which, share, x.size), good & (n > 1)
     if repeated.any():
         details["replicates"] = float(n[good].mean())
-        variance = np.minimum(pattern.sd[repeated] ** 2, 0.999)
-        factor = float(np.sqrt(np.mean(variance * (n[repeated] - 1) / (1 - variance))))
+    # With a mean's variance v in place of 1/n, the expected s² is n·(1 − v)/(n − 1). Copies of one point have no s.
+    if (varied := repeated & (pattern.sd < 1 - 1e-6)).any():
+        variance = pattern.sd[varied] ** 2
+        factor = float(np.sqrt(np.mean(variance * (n[varied] - 1) / (1 - variance))))
         if factor > 1.01:
             details["sd_factor"] = factor
     origin = " + ".join(curve.origin or f"a {curve.kind}" for curve in curves) + ", iced"
@@ -91,7 +93,7 @@ def ice(curves: Sequence[Curve]) -> Iced:
     lone = good & (n == 1) & np.isnan(sd)
     missing = np.count_nonzero((points.readings == 0) & (points.overloaded == 0))
     said = (
-        (overloaded.sum(), "Overloaded, and so left empty: {} of {of} x values. Lower the gain or the signal."),
+        (overloaded.sum(), "Overloaded, and so left empty: {} of {of} x values. Lower the gain, or move the offset."),
         (missing, "Missing points left out: {}."),
         (lone.sum(), "A single point gives no sd: {} of {of} x values. Take more points at each, or join runs."),
         (

@@ -70,16 +70,25 @@ class Errors:
         `fresh` is the share of the variance that is added after the filter. None if there is next to no
         correlation, or too much to carry.
         """
-        length = np.count_nonzero(correlations > 0.01)
-        if not 1 < length < correlations.size or fresh >= 1 or size * (length + 1) > MOST_TERMS:
+        length = int(np.count_nonzero(correlations > 0.01))
+        if length < 2 or fresh >= 1:
             return None
-        lags = np.arange(length)
-        # The last row of the Cholesky factor is what a point takes from each draw up to its own.
-        kernel = np.linalg.cholesky(correlations[np.abs(lags[:, np.newaxis] - lags)] + 1e-6 * np.eye(length))[-1]
+
+        def factor(points: int) -> Array:
+            """Each row is what a point takes from each draw up to its own."""
+            lags = np.abs(np.arange(points)[:, np.newaxis] - np.arange(points))
+            return np.linalg.cholesky(correlations[lags] + 1e-6 * np.eye(points)).astype(np.float64)
+
+        name = _UNSIZED + _source_name(identity)
+        if size <= length and size * (size + 3) <= 2 * MOST_TERMS:
+            return cls(size, {name: sparse(np.hstack([factor(size) * np.sqrt(1 - fresh), np.eye(size) * fresh**0.5]))})
+        if length == correlations.size or size * (length + 1) > MOST_TERMS:
+            return None
+        kernel = factor(length)[-1]
         kernel *= np.sqrt((1 - fresh) / (kernel @ kernel))
         draws = np.column_stack([np.arange(size)[:, np.newaxis] + np.arange(length), size + length + np.arange(size)])
         terms = np.tile(np.append(kernel, np.sqrt(fresh)), size), draws.ravel(), np.arange(size + 1) * (length + 1)
-        return cls(size, {_UNSIZED + _source_name(identity): sparse(terms)})
+        return cls(size, {name: sparse(terms)})
 
     def as_sized(self) -> "Errors":
         """The same pattern, taken at its face value."""

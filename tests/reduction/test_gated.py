@@ -113,3 +113,8 @@ def test_mobility_of_stanleys_flame():
     assert found[:2] == pytest.approx((40, 40 * 0.05))
     with pytest.raises(LabError, match="against time"):
         mobility(Estimate(1.25, 0.1, ""), 0.5, 100)
+
+
+def test_a_filter_that_outlasts_the_run_leaves_the_mean_little_better_than_one_point():
+    cooked = cook(raw(np.zeros(50), np.arange(50), **AVERAGING | {"triggers": 1, "output_tc_s": 10.0}))
+    assert ice([cooked]).curve.details["sd_factor"] > math.sqrt(50)

@@ -55,7 +55,7 @@ def cook(lab: Lab, start: float | None = None, step: float = 0.0, unit: str = ""
         raise LabError(f"{name} is not a boxcar's raw counts: {mend}.")
     cooked = cooking.cook(raw, start, step, unit)
     if lost := sum(map(math.isnan, cooked.usable)):
-        lab.warn(f"Overloaded, and so of no use: {lost} of {cooked.x.size} points. Lower the gain or the signal.")
+        lab.warn(f"Overloaded, and so of no use: {lost} of {cooked.x.size} points. Lower the gain, or move the offset.")
     if name in lab.bench.recording():
         lab.warn(f"{name} is not finished, so these are its points so far.")
     made = lab.data.add(f"{name}.cooked", cooked, parent=name)

@@ -1,0 +1,25 @@
+"""Does tau's sd match its scatter from run to run, on the boxcar bench with a fast and a slow integrator?"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[2]))
+
+from tests.driving import Driver
+
+RUNS = 100
+# A small load leaves one exponential, whose time is L²/(μ·V/2).
+LINES = ("bench boxcar", "set load 10", "set gain 500", "set offset 2")
+TAU = 0.05**2 / (45 * 50) * 1e6
+
+for tcin in (1, 10):
+    rows = [
+        Driver(seed).rows(*LINES, f"set tcin {tcin}", "take", "wait", "ice", "fit decay")[1] for seed in range(RUNS)
+    ]
+    errors = np.array([(row["value"] - TAU) / row["sd"] for row in rows])
+    print(
+        f"tcin {tcin} us: tau {np.mean([row['value'] for row in rows]):.3f} for {TAU:.3f} us; errors of "
+        f"{np.sqrt(np.mean(errors**2)):.2f} sds rms; {np.mean(np.abs(errors) < 2):.0%} of {RUNS} runs within 2 sds"
+    )
