@@ -62,6 +62,10 @@ def test_a_stopped_run_may_be_renamed_but_not_resumed_once_dropped():
     assert "dropped" in lab.refusal("start")
 
 
+def test_a_long_run_keeps_every_point_that_was_due_when_it_is_stopped():
+    assert boxcar("set ppscnc 0", "take", "wait 3.6", "stop").current.x.size == 7
+
+
 def test_a_stop_before_the_first_point_leaves_the_settings_free():
     lab = boxcar("take", "stop", "set stscan 250", "start", "wait")
     assert lab["sodium"].x.tolist() == [250] * 10 + [255] * 10

@@ -11,11 +11,12 @@ from instrument.benches.boxcar.scope import show_scope
 from instrument.benches.boxcar.settings import counter
 from instrument.data import Trace
 from instrument.hardware.boxcar_devices import Boxcar
-from instrument.lab.clock import Procedure
+from instrument.lab.clock import Procedure, Stopped
 from instrument.lab.lab import Lab
 from instrument.lab.parameters import Parameters, written
 
-_BATCH = 0.25  # s; points that come faster are read together
+# Points are read together if they come faster than the eye follows, or closer than a plot can show.
+_SHORTEST_BATCH, _MOST_BATCHES = 0.25, 300
 _MOST_SCOPE_SHOTS = 100  # in a run, since each goes in the journal
 _NOISE_SAMPLES = 4000  # enough for an rms good to 1 %
 _MOST_SETTLING = 200_000  # triggers
@@ -141,22 +142,32 @@ class Collection:
     def _look(self, *, bring_up: bool = False) -> None:
         show_scope(self._lab, self._values, self._boxcar, scan.delay(self._values, self.position), bring_up=bring_up)
 
+    def _take(self, points: int) -> None:
+        """Points are read and counted in one step, so a `stop` can fall only between two of them."""
+        self.take_up_changes()
+        wanted = counter(self._values, "ppscnc") - self._at_position
+        if wanted > 0:
+            self._read(min(points, wanted))
+        if wanted <= points:
+            self._advance()
+
     def going(self) -> Procedure[None]:
-        """A point is read and counted in one step, so a `stop` can fall only between two points."""
         values, clock = self._values, self._lab.clock
         self._mark_the_end()
         self._look(bring_up=True)
-        looked, between = clock.now, max(1.0, self.seconds_left(going=False) / _MOST_SCOPE_SHOTS)
+        looked, whole = clock.now, self.seconds_left(going=False)
+        batch = max(_SHORTEST_BATCH, whole / _MOST_BATCHES)
         while not self.finished:
-            each = response.point_seconds(values)
-            self._in_hand = max(1, min(int(_BATCH / each), counter(values, "ppscnc") - self._at_position))
-            self.due = clock.now + self._in_hand * each
-            yield self._in_hand * each
-            self.take_up_changes()
-            if (wanted := counter(values, "ppscnc") - self._at_position) > 0:
-                self._read(min(self._in_hand, wanted))
-            if wanted <= self._in_hand:
-                self._advance()
-            if self.finished or clock.now - looked >= between:
+            began, each = clock.now, response.point_seconds(values)
+            self._in_hand = max(1, min(int(batch / each), counter(values, "ppscnc") - self._at_position))
+            self.due = began + self._in_hand * each
+            try:
+                yield self._in_hand * each
+            except Stopped:
+                if ready := int((clock.now - began + 1e-6) / each):
+                    self._take(ready)
+                raise
+            self._take(self._in_hand)
+            if self.finished or clock.now - looked >= max(1.0, whole / _MOST_SCOPE_SHOTS):
                 looked = clock.now
                 self._look()
