@@ -42,7 +42,7 @@ class ParameterPanel(ListPanel):
             return ""
         parameter = self.state.parameters[self.chosen]
         if self._is_locked(self.chosen):
-            return f"{self.chosen} is locked while {self.state.prompt['lock']}: `stop` or `unlock`."
+            return f"{self.chosen} is locked while {self.state.prompt['lock']}; `unlock` frees it."
         does = "Enter sets it, Esc leaves it." if self.editing is not None else parameter["help"]
         return f"{parameter['range']}  ·  {does}"
 
