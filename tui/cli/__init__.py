@@ -1,0 +1,51 @@
+"""The `labtty` command. Each subcommand imports what it needs, so that the screen comes up at once."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from instrument.errors import LabError, described
+from instrument.version import __version__
+from tui.cli import console, replay, run
+
+
+class _ConsoleByDefault(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or args[0] not in (*self.commands, "--help", "-h", "--version"):
+            return super().parse_args(ctx, ["console", *args])
+        return super().parse_args(ctx, args)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        console.console.format_options(ctx, formatter)
+        self.format_commands(ctx, formatter)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except Exception as error:
+            from tui.text.safety import printable
+
+            raise click.ClickException(printable(described(error))) from None
+
+
+@click.group(
+    cls=_ConsoleByDefault,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    subcommand_metavar="[FILE]... | COMMAND ...",
+)
+@click.version_option(__version__, prog_name="labtty")
+def main() -> None:
+    """A lab console for the terminal.
+
+    With no command it opens the console, loading each data FILE and running each .lab script.
+    """
+
+
+main.add_command(console.console)
+main.add_command(run.run)
+main.add_command(replay.replay)

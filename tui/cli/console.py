@@ -1,0 +1,44 @@
+"""`labtty` with no command."""
+
+from pathlib import Path
+
+import click
+
+from tui.cli.options import ASCII, FOLDER, SEED, SPEED
+from tui.cli.screen import has_screen, show
+
+
+def _known_bench(_ctx: click.Context, _parameter: click.Parameter, name: str | None) -> str:
+    if name is None:
+        return "lc"
+    from instrument.benches import BENCHES
+
+    if name.lower() not in BENCHES:
+        raise click.BadParameter(f"the benches are {', '.join(BENCHES)}")
+    return name.lower()
+
+
+@click.command(hidden=True)
+@click.argument("files", nargs=-1, metavar="[FILE]...")
+@click.option("--bench", metavar="NAME", callback=_known_bench, help="The bench to start at.")
+@SEED
+@click.option("--speed", type=SPEED, default=1.0, metavar="X", help="Bench seconds to a real second.")
+@FOLDER
+@ASCII
+@click.option("--plain", is_flag=True, help="A line-by-line prompt, with no full screen.")
+def console(
+    files: tuple[str, ...], bench: str, seed: int | None, speed: float, folder: Path | None, ascii: bool, plain: bool
+) -> None:
+    """Open the console."""
+    from tui.sources import Launch, LiveSource
+
+    for file in files:
+        if file.lower().endswith(".lts"):
+            raise click.UsageError(f"{file} is a journal: open it with `labtty replay {file}`.")
+    launch = Launch(files, bench, seed, speed, folder)
+    if plain or not has_screen():
+        from tui.plain import run_plain
+
+        run_plain(launch, ascii)
+    else:
+        show(LiveSource(launch), ascii)

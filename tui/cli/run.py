@@ -1,0 +1,43 @@
+"""`labtty run`."""
+
+from pathlib import Path
+
+import click
+
+from instrument.errors import LabError
+from tui.cli.options import FOLDER, SEED
+
+
+@click.command()
+@click.argument("script")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each command.")
+@SEED
+@click.option("--log", type=Path, metavar="FILE", help="Write the journal here.")
+@click.option("--no-log", is_flag=True, help="Write no journal.")
+@FOLDER
+def run(script: str, as_json: bool, seed: int | None, log: Path | None, no_log: bool, folder: Path | None) -> None:
+    """Run a script flat out; - is standard input."""
+    if log and no_log:
+        raise click.UsageError("Give --log or --no-log, not both.")
+    from instrument.session.console import Console
+    from instrument.session.places import dated_journal, journal_folder, named_journal
+    from instrument.session.script import run_script, script_lines
+    from tui.text.printing import JsonPrinter, TextPrinter
+
+    try:
+        lines = script_lines(script)
+    except LabError as error:
+        raise click.UsageError(str(error)) from None
+    journal = None if no_log else named_journal(log) if log else dated_journal(journal_folder(folder))
+    printer = JsonPrinter() if as_json else TextPrinter()
+    session = Console([printer], seed=seed, journal=journal, watched=journal is not None)
+    try:
+        failed_at = run_script(session, lines)
+    finally:
+        if isinstance(printer, JsonPrinter):
+            printer.muted = True
+        session.close()
+    if journal and not log and not as_json:
+        click.echo(f"The session is recorded in {journal.path}", err=True)
+    if failed_at:
+        raise click.ClickException(f"{'the script' if script == '-' else script} stopped at line {failed_at}.")
