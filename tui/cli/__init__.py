@@ -1,13 +1,10 @@
 """The `labtty` command. Each subcommand imports what it needs, so that the screen comes up at once."""
 
-import os
-import sys
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from instrument.errors import LabError, described
+from instrument.errors import described
 from instrument.version import __version__
 from tui.cli import console, replay, run
 
