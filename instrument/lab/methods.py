@@ -26,5 +26,11 @@ class Operator(Protocol):
     def perform(self, line: str) -> Procedure[Reply]:
         """Run a line, on record, inside the command that is at work. Raises LabError if it fails."""
 
+    def journal(self, place: str | None) -> Reply:
+        """Say where the session is recorded, after moving the record to a place if one is given."""
+
+    def export(self, path: str, overwrite: bool) -> None:
+        """Write the session so far as a script."""
+
     def rehearsal(self) -> "Lab":
         """A copy of the idle lab that records nothing and writes no file."""

@@ -21,7 +21,9 @@ from instrument.lab.reply import Outcome, Reply
 from instrument.records import Body, Kind, Listener, Record
 from instrument.session.codec import plain
 from instrument.session.journal import FORMAT, JournalWriter
+from instrument.session.keeping import Keeper
 from instrument.session.recording import Recording, Rehearsing
+from instrument.session.transcribing import Transcriber
 from instrument.version import __version__
 
 _NEVER_AN_ANSWER = re.compile(r"(reply|stop|quit|exit)(\s|$)", re.IGNORECASE)
@@ -48,8 +50,9 @@ class Console:
         self._dry = False
         self._watched = watched
         self.failures = 0
-        self._listeners = list(listeners)
-        self._journal = journal
+        self._transcriber = Transcriber()
+        self._listeners = [self._transcriber, *listeners]
+        self._keeper = Keeper(journal)
         self._seq = 0
         self._published: dict[Kind, Body] = {}
         self._gauges: dict[str, Any] = {}
@@ -59,7 +62,7 @@ class Console:
         self.lab = Lab(self._emit, outside or Recording(self._emit), seed, BENCHES)
         self.lab.speed = speed
         self.lab.operator = self
-        place = str(journal.path) if journal else None
+        place = self._keeper.place
         self._emit(
             Kind.OPEN, {"format": FORMAT, "program": __version__, "seed": seed, "bench": bench, "journal": place}
         )
@@ -69,19 +72,19 @@ class Console:
     def _emit(self, kind: Kind, body: Body) -> None:
         record = Record(self._seq, self.lab.clock.now, round(time.time(), 3), kind, body)
         self._seq += 1
-        failure = None
-        if self._journal:
-            try:
-                self._journal.write(record)
-            except OSError as error:
-                failure = f"The journal cannot be written ({error.strerror}), so it ends here."
-                with suppress(OSError):
-                    self._journal.close()
-                self._journal = None
+        journal = self._keeper.journal
+        if journal:
+            journal.write(record)
         for listener in self._listeners:
             listener(record)
-        if failure:
-            self.lab.warn(f"{failure} The data are still in memory: `export` them to another disk.", bell=True)
+        if kind not in (Kind.OPEN, Kind.COMMAND, Kind.CLOSE):
+            self._keeper.tell(self.lab)
+
+    def journal(self, place: str | None) -> Reply:
+        return Reply() if self._dry else self._keeper.answer(place)
+
+    def export(self, path: str, overwrite: bool) -> None:
+        self._transcriber.export(path, overwrite, self._keeper.place)
 
     @property
     def busy(self) -> bool:
@@ -155,7 +158,7 @@ class Console:
 
     def rehearsal(self) -> Lab:
         twin = copy.copy(self)
-        twin._listeners, twin._journal, twin._watched, twin._dry = [], None, False, True
+        twin._listeners, twin._keeper, twin._watched, twin._dry = [], Keeper(None), False, True
         stand_ins = {id(self): twin, id(self.lab.outside): Rehearsing(twin._emit), id(self.lab.clock.tasks): []}
         twin.lab = copy.deepcopy(self.lab, stand_ins)
         twin.lab.question = twin.lab.paused = None
@@ -215,6 +218,9 @@ class Console:
         """Put on record the state that changes with no command: the status, the lock, the keys and the view."""
         if not self._watched:
             return
+        if self._keeper.journal:
+            self._keeper.journal.keep_up()
+            self._keeper.tell(self.lab)
         lab, parameters = self.lab, self.lab.bench.parameters
         keymap = lab.bench.keymap() if lab.single_keys else None
         prompt = {
@@ -224,7 +230,7 @@ class Console:
             "lock": parameters.locked,
             "locked": [name for name in parameters.declared if parameters.is_locked(name)],
             "speed": lab.speed,
-            "unrecorded": self._journal is None,
+            **self._keeper.shown(),
         }
         self._if_changed(Kind.PROMPT, prompt)
         self._if_changed(Kind.VIEW, lab.data.view.body())
@@ -252,5 +258,5 @@ class Console:
             self.submit("stop")
         self.closed = True
         self._emit(Kind.CLOSE, {})
-        if self._journal:
-            self._journal.close()
+        if self._keeper.journal:
+            self._keeper.journal.close()

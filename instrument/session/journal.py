@@ -1,17 +1,24 @@
 """The journal file: one record a line, each with a hash that chains it to the one before."""
 
+import errno
 import hashlib
 import os
+import stat
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from instrument.errors import LabError
+from instrument.formats.source import refusal
 from instrument.records import Kind, Record
+from instrument.session.claims import claim
 from instrument.session.codec import decoded, encoded
 
 FORMAT = 1
+MOST_HELD = 1_000_000_000  # bytes that may wait in memory for a disk
+_PIECE = 1 << 20
 _HASH_KEY = b',"hash":"'
 _HASH_LENGTH = 32
 _TAIL = len(_HASH_KEY) + _HASH_LENGTH + len(b'"}')
@@ -23,28 +30,120 @@ def _chained(previous: bytes, content: bytes) -> bytes:
     return hashlib.sha256(previous + content).hexdigest()[:_HASH_LENGTH].encode()
 
 
+def _to_disk(file: BinaryIO) -> None:
+    try:
+        os.fsync(file.fileno())
+    except OSError as error:
+        # Some network shares cannot sync at all.
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):
+            raise
+
+
 class JournalWriter:
-    def __init__(self, file: BinaryIO, path: Path) -> None:
+    """Whatever goes wrong, the file is the beginning of the journal, and memory holds the rest until it can follow.
+
+    Writing never raises. `fault` says why the file is behind, while it is.
+    """
+
+    def __init__(self, file: BinaryIO | None, path: Path, fault: str | None = None) -> None:
         """`file` is empty and unbuffered, so that a record has left the process when `write` returns."""
         self.path = path
-        self._file = file
+        self.fault = fault
+        self.given_up = False
         self._hash = b""
-        self._synced = 0.0
+        self._adopt(file, 0)
+
+    def _adopt(self, file: BinaryIO | None, size: int) -> None:
+        self._file = file
+        if file:
+            claim(file)
+        status = file and os.fstat(file.fileno())
+        self._regular = bool(status and stat.S_ISREG(status.st_mode))
+        self._linked = bool(status and status.st_nlink)
+        self._safe = size  # bytes that are known to be on the disk
+        self._held = bytearray()  # all that comes after those
+        self._sent = 0  # how much of it the system has taken
+        self._tried = 0.0
+
+    @property
+    def has_file(self) -> bool:
+        return self._file is not None
 
     def write(self, record: Record) -> None:
+        if self.given_up:
+            return
         head = {"seq": record.seq, "time": record.time, "wall": record.wall, "kind": record.kind}
         content = encoded({**head, "body": record.body})[:-1]
         self._hash = _chained(self._hash, content)
-        line = memoryview(b'%b%b%b"}\n' % (content, _HASH_KEY, self._hash))
-        while line:
-            line = line[self._file.write(line) :]
-        if record.kind in _SYNCED_KINDS or time.monotonic() - self._synced >= 1:
-            self._synced = time.monotonic()
-            if self.path.is_file():
-                os.fsync(self._file.fileno())
+        self._held += content
+        self._held += b'%b%b"}\n' % (_HASH_KEY, self._hash)
+        self.keep_up(sync=record.kind in _SYNCED_KINDS)
+        if self.fault and len(self._held) > MOST_HELD:
+            self.given_up, self._held = True, bytearray()
+
+    def keep_up(self, *, sync: bool = False) -> None:
+        """Write what is held, and sync it once a second. After a fault, try again as often."""
+        sync = sync or time.monotonic() - self._tried >= 1
+        if self._file is None or not self._held or (self.fault and not sync):
+            return
+        try:
+            while self._sent < len(self._held):
+                self._sent += self._file.write(self._held[self._sent : self._sent + _PIECE])
+            if sync:
+                self._sync(self._file)
+                self.fault = None
+        except OSError as error:
+            self.fault = refusal(error)
+        if sync or self.fault:
+            self._tried = time.monotonic()
+
+    def _sync(self, file: BinaryIO) -> None:
+        if self._regular:
+            if self._linked and not os.fstat(file.fileno()).st_nlink:
+                raise OSError("the file has been deleted")
+            try:
+                _to_disk(file)
+            except OSError:
+                # The system may have dropped these bytes, and would not say so twice: they are written again.
+                self._sent = 0
+                file.seek(self._safe)
+                raise
+        self._safe += self._sent
+        self._held, self._sent = bytearray(), 0
+
+    def contents(self) -> Iterator[bytes]:
+        """The whole journal so far, in pieces, however little of it the file holds. Raises OSError."""
+        if self.given_up or (self._safe and not self._regular):
+            raise OSError("part of the record is no longer at hand")
+        for start in range(0, self._safe, _PIECE):
+            assert self._file
+            wanted = min(_PIECE, self._safe - start)
+            try:
+                self._file.seek(start)
+                piece = self._file.read(wanted)
+            finally:
+                self._file.seek(self._safe + self._sent)
+            if len(piece) < wanted:
+                raise OSError(f"{self.path} has been cut short")
+            yield piece
+        for start in range(0, len(self._held), _PIECE):
+            yield bytes(self._held[start : start + _PIECE])
+
+    def move(self, file: BinaryIO, path: Path) -> None:
+        """Copy the whole journal to an empty file, and go on there. Raises OSError, and then has changed nothing."""
+        for piece in self.contents():
+            rest = memoryview(piece)
+            while rest:
+                rest = rest[file.write(rest) :]
+        _to_disk(file)
+        self.close()
+        self.path, self.fault = path, None
+        self._adopt(file, file.tell())
 
     def close(self) -> None:
-        self._file.close()
+        if self._file:
+            with suppress(OSError):
+                self._file.close()
 
 
 class DamagedJournal(LabError):
@@ -59,6 +158,7 @@ class JournalReader:
         self.closed = False
         self.torn = False
         self.count = 0
+        self.last_hash = ""
 
     @property
     def ending(self) -> str:
@@ -97,6 +197,7 @@ class JournalReader:
                 writer = f"labtty {record.body.get('program')}"
                 raise LabError(f"{self.path} was written by {writer}, in a newer format. Upgrade labtty to open it.")
             self.count += 1
+            self.last_hash = digest.decode()
             self.closed = record.kind == Kind.CLOSE
             yield record
 

@@ -1,13 +1,17 @@
 """Where new journals go."""
 
 import os
+import sys
+from contextlib import suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 import platformdirs
 
 from instrument.errors import LabError
+from instrument.formats.source import refusal
 from instrument.session.journal import JournalWriter
 
 
@@ -19,30 +23,91 @@ def journal_folder(chosen: Path | None) -> Path:
 
 
 def _refusal(path: Path, error: OSError) -> LabError:
-    return LabError(f"Cannot write a journal at {path}: {(error.strerror or str(error)).lower()}.")
+    blocked = isinstance(error, FileExistsError | NotADirectoryError)
+    reason = "a file is in the way of the folder" if blocked else refusal(error)
+    return LabError(f"Cannot write a journal at {path}: {reason}.")
 
 
-def dated_journal(folder: Path) -> JournalWriter:
-    """A new journal named by the minute. Creation is exclusive, so two consoles never share one."""
+def _is_ours(file: BinaryIO) -> bool:
+    """Lock a file for as long as it is open, and say whether no other console has it or has written to it."""
+    try:
+        if sys.platform != "win32":
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except OSError:
+        pass  # some network shares have no locks
+    return not os.fstat(file.fileno()).st_size
+
+
+def _claimed(path: Path, *, if_empty: bool = False) -> BinaryIO | None:
+    """A new file, or with `if_empty` also one that was made to be filled, as by mktemp. None if the name is taken."""
+    try:
+        file = path.open("x+b", buffering=0)
+    except FileExistsError:
+        if not if_empty or path.stat().st_size:
+            return None
+        file = path.open("r+b", buffering=0)
+    if _is_ours(file):
+        return file
+    file.close()
+    return None
+
+
+def _dated_file(folder: Path) -> tuple[BinaryIO, Path]:
     stamp = f"{datetime.now():%Y-%m-%d-%H%M}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for number in count(1):
             path = folder / f"{stamp}{f'-{number}' if number > 1 else ''}.lts"
-            try:
-                return JournalWriter(path.open("xb", buffering=0), path)
-            except FileExistsError:
-                continue
+            if file := _claimed(path):
+                return file, path
     except OSError as error:
         raise _refusal(folder, error) from None
     raise AssertionError
 
 
-def named_journal(path: Path) -> JournalWriter:
+def _named_file(path: Path) -> tuple[BinaryIO, Path]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        if path.is_file() and path.stat().st_size:
-            raise LabError(f"{path} exists, and a journal is never overwritten. Give --log another name.")
-        return JournalWriter(path.open("ab", buffering=0), path)
+        special = path.exists() and not path.is_file()
+        file = path.open("ab", buffering=0) if special else _claimed(path, if_empty=True)
     except OSError as error:
+        raise _refusal(path, error) from None
+    if file is None:
+        raise LabError(f"{path} exists, and a journal is never overwritten or shared. Give another name.")
+    return file, path
+
+
+def dated_journal(folder: Path) -> JournalWriter:
+    """A new journal named by the minute. Creation is exclusive, so two consoles never share one."""
+    return JournalWriter(*_dated_file(folder))
+
+
+def named_journal(path: Path) -> JournalWriter:
+    return JournalWriter(*_named_file(path))
+
+
+def journal_come_what_may(folder: Path) -> JournalWriter:
+    """A dated journal; or if the folder takes none, one that waits in memory to be moved."""
+    try:
+        return dated_journal(folder)
+    except LabError as error:
+        return JournalWriter(None, folder, str(error).rpartition(": ")[2].rstrip("."))
+
+
+def move_journal(journal: JournalWriter, place: Path) -> None:
+    """Go on in a `.lts` file, or in a dated one in a folder. Raises LabError, and then has changed nothing."""
+    named = place.suffix.lower() == ".lts"
+    if named and os.path.lexists(place):
+        raise LabError(f"{place} exists, and a journal is never overwritten or shared. Give another name.")
+    file, path = _named_file(place) if named else _dated_file(place)
+    try:
+        journal.move(file, path)
+    except OSError as error:
+        with suppress(OSError):
+            file.close()
+            path.unlink()
         raise _refusal(path, error) from None

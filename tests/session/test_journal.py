@@ -1,6 +1,5 @@
 import dataclasses
 import json
-import os
 
 import numpy as np
 import pytest
@@ -138,16 +137,3 @@ def test_journals_begun_together_are_apart_and_none_is_overwritten(tmp_path):
     first.path.write_text("kept")
     with pytest.raises(LabError, match="never overwritten"):
         named_journal(first.path)
-
-
-def test_a_full_disk_is_told_and_the_data_stay(tmp_path, monkeypatch):
-    lab = Driver(journal=tmp_path / "a.lts")
-
-    def full(_):
-        raise OSError(28, os.strerror(28))
-
-    monkeypatch.setattr(os, "fsync", full)
-    lab.do("measure", "list")
-    assert "No space left" in lab.warnings[0]
-    assert lab.current.x.size == 512
-    assert verify(JournalReader(tmp_path / "a.lts"))

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from instrument.errors import LabError
+from instrument.records import Kind, Record
 from tui.cli.options import FOLDER, SEED
 
 
@@ -20,24 +21,36 @@ def run(script: str, as_json: bool, seed: int | None, log: Path | None, no_log: 
     if log and no_log:
         raise click.UsageError("Give --log or --no-log, not both.")
     from instrument.session.console import Console
+    from instrument.session.cues import start_of
     from instrument.session.places import dated_journal, journal_folder, named_journal
     from instrument.session.script import run_script, script_lines
     from tui.text.printing import JsonPrinter, TextPrinter
 
     try:
         lines = script_lines(script)
+        own_seed, bench = start_of(lines) or (None, "lc")
     except LabError as error:
         raise click.UsageError(str(error)) from None
     journal = None if no_log else named_journal(log) if log else dated_journal(journal_folder(folder))
     printer = JsonPrinter() if as_json else TextPrinter()
-    session = Console([printer], seed=seed, journal=journal, watched=journal is not None)
+
+    def alarm(record: Record) -> None:
+        if as_json and record.kind == Kind.MESSAGE and journal and journal.fault and not alarmed:
+            alarmed.append(record)
+            click.echo(f"warning: {record.body['text']}", err=True)
+
+    alarmed: list[Record] = []
+    session = Console([printer, alarm], seed=seed, journal=journal, watched=journal is not None)
     try:
         failed_at = run_script(session, lines)
     finally:
         if isinstance(printer, JsonPrinter):
             printer.muted = True
         session.close()
-    if journal and not log and not as_json:
+    troubles = [f"{'the script' if script == '-' else script} stopped at line {failed_at}."] if failed_at else []
+    if journal and journal.fault:
+        troubles.append(f"The journal {journal.path} is incomplete: {journal.fault}.")
+    elif journal and not log and not as_json:
         click.echo(f"The session is recorded in {journal.path}", err=True)
-    if failed_at:
-        raise click.ClickException(f"{'the script' if script == '-' else script} stopped at line {failed_at}.")
+    if troubles:
+        raise click.ClickException(" ".join(troubles))

@@ -19,8 +19,10 @@ class Header(Drawn):
         for name in state.bench.get("benches", ()):
             left.append(piece(f" [{name}]", "strong") if name == state.bench["name"] else piece(f" {name}", "quiet"))
         room = width - width_of(left) - 6
-        path = state.opening.get("journal")
-        if self.place or not state.opening:
+        path, fault = state.prompt.get("journal") or state.opening.get("journal"), state.prompt.get("fault")
+        if fault:
+            right = [piece(cut(f"NOT RECORDED: {fault}", max(room + 3, 12)) + " ", "error")]
+        elif self.place or not state.opening:
             right = [piece(cut(self.place, room) + " ", "accent")]
         elif path is None or state.prompt.get("unrecorded"):
             right = [piece("NOT RECORDED ", "error")]

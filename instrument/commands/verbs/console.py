@@ -1,6 +1,6 @@
 """Verbs that steer the console itself."""
 
-from instrument.commands.arguments import Keyword, Named, Number, Setting, Text
+from instrument.commands.arguments import FilePath, Keyword, Named, Number, Setting, Text
 from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.errors import LabError
@@ -156,6 +156,21 @@ def reply(lab: Lab, text: str = "") -> Procedure[Reply]:
 def note(lab: Lab, text: str) -> Reply:
     """Write a remark in the journal."""
     return Reply()
+
+
+@verb(
+    "journal",
+    Maybe(FilePath("place", "a folder, or a new .lts file")),
+    example="journal",
+    at_once=True,
+    passive=True,
+)
+def journal(lab: Lab, place: str | None = None) -> Reply:
+    """Tell where the session is recorded, or record it in another place.
+
+    The new file holds the session from its start, with all that a full disk could not take. The old one stays as it is.
+    """
+    return lab.operator.journal(place)
 
 
 @verb("quit", aliases=["exit"], at_once=True)
