@@ -20,6 +20,7 @@ class Kind(StrEnum):
     TABLE = "table"
     READING = "reading"
     FILE = "file"
+    WRITTEN = "written"
     DATASET = "dataset"
     APPEND = "append"
     ANNOTATE = "annotate"
@@ -30,10 +31,13 @@ class Kind(StrEnum):
     VIEW = "view"
     PROMPT = "prompt"
     NAMES = "names"
+    RESUME = "resume"
     CLOSE = "close"
 
 
 DATA_KINDS = frozenset({Kind.DATASET, Kind.APPEND, Kind.ANNOTATE, Kind.CURRENT, Kind.RENAME, Kind.DROP})
+# What follows from the commands and the readings, and so can be recomputed.
+RESULT_KINDS = DATA_KINDS | {Kind.COMMAND, Kind.REPLY, Kind.PARAMETER, Kind.TABLE}
 
 
 @dataclass(frozen=True, slots=True)

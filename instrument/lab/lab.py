@@ -123,6 +123,11 @@ class Lab:
         self.clock.step(task)
         return task
 
+    def carry_on(self) -> None:
+        """Take up a session that had ended. A run goes on, but a command at work has lost its operator and stops."""
+        self.clock.stop([task for task in self.clock.tasks if not task.background])
+        self.quitting = False
+
     def check_idle(self, what: str) -> None:
         if self.clock.runs:
             raise LabError(f"Cannot {what} while a {self.clock.runs[0].name} is going. `wait` for it, or `stop` it.")

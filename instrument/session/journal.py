@@ -8,12 +8,11 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from instrument.errors import LabError
 from instrument.formats.source import refusal
 from instrument.records import Kind, Record
-from instrument.session.claims import claim
 from instrument.session.codec import decoded, encoded
 
 FORMAT = 1
@@ -55,8 +54,6 @@ class JournalWriter:
 
     def _adopt(self, file: BinaryIO | None, size: int) -> None:
         self._file = file
-        if file:
-            claim(file)
         status = file and os.fstat(file.fileno())
         self._regular = bool(status and stat.S_ISREG(status.st_mode))
         self._linked = bool(status and status.st_nlink)
@@ -150,6 +147,14 @@ class DamagedJournal(LabError):
     """The journal's bytes are not those that were written."""
 
 
+class Place(NamedTuple):
+    """A point between two records, from which reading can go on: the records and bytes before it, and the last hash."""
+
+    records: int = 0
+    offset: int = 0
+    digest: bytes = b""
+
+
 class JournalReader:
     """Gives the records in order. When they run out, `closed` and `torn` say how the journal ended."""
 
@@ -167,10 +172,9 @@ class JournalReader:
         return torn.strip() if self.closed else f"The session was interrupted: its journal has no closing record.{torn}"
 
     def __iter__(self) -> Iterator[Record]:
-        self.closed, self.torn, self.count = False, False, 0
         try:
             with self.path.open("rb") as file:
-                yield from self._records(file)
+                yield from self.onward(file, Place())
         except FileNotFoundError:
             raise LabError(f"{self.path}: no such file") from None
         except OSError as error:
@@ -178,8 +182,10 @@ class JournalReader:
         if not self.count:
             raise LabError(f"{self.path} is not a labtty journal: it holds no whole record.")
 
-    def _records(self, file: BinaryIO) -> Iterator[Record]:
-        previous = b""
+    def onward(self, file: BinaryIO, place: Place) -> Iterator[Record]:
+        """The records from a place on. The file stands at that place."""
+        self.closed, self.torn, self.count, self.place = False, False, place.records, place
+        previous = place.digest
         while line := file.readline(_LONGEST_LINE):
             digest = _sealed(previous, line.removesuffix(b"\n"))
             if digest is None:
@@ -197,6 +203,7 @@ class JournalReader:
                 writer = f"labtty {record.body.get('program')}"
                 raise LabError(f"{self.path} was written by {writer}, in a newer format. Upgrade labtty to open it.")
             self.count += 1
+            self.place = Place(self.count, self.place.offset + len(line), digest)
             self.last_hash = digest.decode()
             self.closed = record.kind == Kind.CLOSE
             yield record

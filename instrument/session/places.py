@@ -42,6 +42,19 @@ def _is_ours(file: BinaryIO) -> bool:
     return not os.fstat(file.fileno()).st_size
 
 
+def is_being_written(path: Path) -> bool:
+    """Whether a console holds the journal's lock, which the system drops when a process dies."""
+    if sys.platform != "win32" and path.is_file():
+        import fcntl
+
+        with suppress(OSError), path.open("rb") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return True
+    return False
+
+
 def _claimed(path: Path, *, if_empty: bool = False) -> BinaryIO | None:
     """A new file, or with `if_empty` also one that was made to be filled, as by mktemp. None if the name is taken."""
     try:

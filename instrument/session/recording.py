@@ -43,6 +43,7 @@ class Recording:
 
     def write_file(self, write: Callable[[], None]) -> None:
         write()
+        self._emit(Kind.WRITTEN, {})
 
 
 class Rehearsing(Recording):

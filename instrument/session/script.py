@@ -1,7 +1,7 @@
 """Reads scripts, and runs their lines flat out, with no wall clock."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from instrument.commands.scanner import without_comment
 from instrument.errors import LabError
 from instrument.formats.script import lines_of
 from instrument.lab.lab import Lab
+from instrument.session import cues
 from instrument.session.console import Console
 
 # Enough for a replay's status panel to move, and few enough to cost nothing.
@@ -29,6 +30,10 @@ def script_lines(path: str) -> list[str]:
 def finish(console: Console, line: str) -> None:
     """Run one line to its reply."""
     console.submit(line)
+    _work_on(console)
+
+
+def _work_on(console: Console) -> None:
     steps = 0
     while console.busy:
         console.advance(console.lab.clock.next_due or 0.0)
@@ -45,9 +50,34 @@ def waits_for_operator(lab: Lab, coming: Iterable[str]) -> bool:
     return lab.paused is not None and "continue" not in words
 
 
+def _run_session(console: Console, script: Sequence[str]) -> int | None:
+    """An exported session holds all that its operator did, so no question is answered for it."""
+    lab = console.lab
+    for number, line in enumerate(script, 1):
+        if not without_comment(line):
+            continue
+        given = cues.cues_in(script[index] for index in range(number, len(script)))
+        begun, failures = lab.clock.now, console.failures
+        console.submit(line)
+        for seconds, typed in given.timed:
+            console.advance(begun + seconds)
+            if typed == cues.RESUMED:
+                lab.carry_on()
+            elif typed:
+                console.submit(typed)
+        _work_on(console)
+        if console.failures > failures and not given.may_fail:
+            return number
+        if lab.quitting:
+            break
+    return None
+
+
 def run_script(console: Console, lines: Iterable[str]) -> int | None:
     """Run lines until one fails, and give that line's number. With no operator, pauses pass and defaults are taken."""
     lab, script, failures, last = console.lab, list(lines), console.failures, 0
+    if cues.start_of(script):
+        return _run_session(console, script)
     for number, line in enumerate(script, 1):
         if not without_comment(line):
             continue

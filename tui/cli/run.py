@@ -40,7 +40,8 @@ def run(script: str, as_json: bool, seed: int | None, log: Path | None, no_log: 
             click.echo(f"warning: {record.body['text']}", err=True)
 
     alarmed: list[Record] = []
-    session = Console([printer, alarm], seed=seed, journal=journal, watched=journal is not None)
+    seed = own_seed if seed is None else seed
+    session = Console([printer, alarm], seed=seed, bench=bench, journal=journal, watched=journal is not None)
     try:
         failed_at = run_script(session, lines)
     finally:

@@ -1,5 +1,6 @@
 """Verbs that read and write the user's files."""
 
+import shlex
 from pathlib import PurePath
 
 from instrument.commands.arguments import FilePath, Keyword, NewName, Word
@@ -67,7 +68,13 @@ def load(lab: Lab, path: str, **options: str) -> Reply:
     example="export result.csv overwrite",
 )
 def export(lab: Lab, path: str, overwrite: str = "") -> Reply:
-    """Write the current dataset to a CSV file, which `load` reads back without loss."""
+    """Write the current dataset to a CSV file, which `load` reads back without loss.
+
+    A name that ends in `.lab` gets the whole session, as a script for `labtty run`.
+    """
+    if PurePath(path).suffix.lower() in (".lab", ".cast"):
+        lab.outside.write_file(lambda: lab.operator.export(path, bool(overwrite)))
+        return Reply(f"Wrote the session to {path}. `labtty run {shlex.quote(path)}` gives its numbers again.")
     name, dataset = lab.data.current()
     lab.outside.write_file(lambda: write(dataset, path, bool(overwrite)))
     return Reply(f"Wrote {name} to {path}.")

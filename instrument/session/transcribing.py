@@ -1,0 +1,151 @@
+"""Writes a session out as a script that gives the same numbers."""
+
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from instrument.commands.scanner import quoted
+from instrument.errors import LabError
+from instrument.formats.writing import save
+from instrument.records import RESULT_KINDS, Body, Kind, Record
+from instrument.session import cues
+
+_TRACES = RESULT_KINDS | {Kind.READING, Kind.FILE}
+
+
+@dataclass(slots=True)
+class _Step:
+    """A line that the operator gave, or a resumption."""
+
+    line: str
+    start: float
+    asked: bool = False  # a question stood, so that a `wait` before it would be taken as the answer
+    inside: list["_Step"] = field(default_factory=list)  # those given while it was at work
+    end: float | None = None
+    error: str | None = None
+    left_trace: bool = False
+    wrote: bool = False
+    nests: bool = False
+    leaves_question: bool = False
+
+    @property
+    def verb(self) -> str:
+        return self.line.partition(" ")[0]
+
+
+def _one_line(text: object) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in str(text))
+
+
+class Transcriber:
+    """A listener that keeps the operator's lines and their times, and nothing of the data."""
+
+    def __init__(self) -> None:
+        self._opening: Body = {}
+        self._steps: list[_Step] = []
+        self._working: dict[int, _Step] = {}
+        self._files: dict[str, None] = {}
+        self._question = False
+        self._time = 0.0
+        self._quit = False
+
+    def __call__(self, record: Record) -> None:
+        kind, body, self._time = record.kind, record.body, record.time
+        if kind == Kind.REPLY and (step := self._working.pop(body["command"], None)):
+            step.end, step.leaves_question = record.time, self._question
+            step.error = None if body["ok"] else _one_line(body["error"])
+        elif kind == Kind.COMMAND and not body.get("nested"):
+            step = _Step(_one_line(body["line"]), record.time, self._question)
+            self._add(step)
+            self._working[record.seq] = step
+            return
+        elif kind == Kind.OPEN:
+            self._opening = body
+        elif kind == Kind.PROMPT:
+            self._question = bool(body["question"])
+        elif kind == Kind.FILE:
+            self._files[_one_line(body["path"])] = None
+        elif kind == Kind.RESUME and (self._working or self._quit):
+            self._add(_Step(cues.RESUMED, record.time, end=record.time))
+            self._quit = False
+        if self._working:
+            step = next(reversed(self._working.values()))
+            step.left_trace |= kind in _TRACES
+            step.wrote |= kind == Kind.WRITTEN
+            if kind == Kind.COMMAND:
+                step.nests = True
+                self._quit |= body["line"] == "quit"
+
+    def _add(self, step: _Step) -> None:
+        outer = next(iter(self._working.values()), None)
+        (outer.inside if outer else self._steps).append(step)
+
+    def _remark(self, step: _Step) -> str | None:
+        """The comment that stands for a step which is not to be run again."""
+        if step.error is not None and not (step.left_trace or step.inside or step.end != step.start):
+            return f"# failed: {step.line}  ({step.error})"
+        read_back = any(quoted(path) in step.line for path in self._files)
+        if (step.wrote and not step.nests and not read_back) or step.line.startswith("journal "):
+            return f"# not written again: {step.line}"
+        if step.end is None and not step.left_trace and step.start == self._time:
+            return f"# {step.line}"
+        return "# quit" if step.verb == "quit" and not step.left_trace else None
+
+    def _in_turn(self) -> Iterator[_Step]:
+        """A `wait` that was broken into gives way to its lines, and the gaps between them are waited for."""
+        for step in self._steps:
+            if step.verb == "wait" and (step.inside or step.end is None):
+                yield from (inner for inner in step.inside if inner.line != cues.RESUMED)
+            else:
+                yield step
+
+    def _cues(self, step: _Step) -> Iterator[str]:
+        for inner in step.inside:
+            line = "stop" if inner.verb == "quit" else inner.line
+            yield self._remark(inner) or cues.timed(inner.start - step.start, line)
+        if step.end is None:
+            yield cues.timed(self._time - step.start, "stop")
+        # A file that is written and then read back may be there already.
+        doubtful = (one.error or (one.wrote and not one.nests) for one in (step, *step.inside) if not self._remark(one))
+        if step.end is None or any(doubtful):
+            yield cues.FAILS
+
+    def _body(self) -> Iterator[str]:
+        now = begun = 0.0
+        defining = False
+        for step in self._in_turn():
+            if remark := self._remark(step):
+                yield remark
+                continue
+            if defining and step.asked and step.verb == "reply":
+                # How long a method took to type changes nothing, so the time is made up after it.
+                yield ("  " if step.leaves_question else "") + step.line.removeprefix("reply").strip()
+                continue
+            if step.line == cues.RESUMED:
+                yield cues.timed(step.start - begun, step.line)
+                now = step.start
+                continue
+            if step.start > now:
+                yield cues.timed(step.start - begun) if step.asked else f"wait {cues.seconds_text(step.start - now)} s"
+            yield "stop" if step.verb == "quit" else step.line
+            yield from self._cues(step)
+            begun, now = step.start, self._time if step.end is None else step.end
+            defining = step.verb in ("method", ":")
+        # A run may have gone on after the last line.
+        if self._time > now and not self._question:
+            yield f"wait {cues.seconds_text(self._time - now)} s"
+
+    def export(self, path: str, overwrite: bool, journal: str | None) -> None:
+        if not path.lower().endswith(".cast"):
+            save([self.script().encode()], path, overwrite)
+        elif journal:
+            shell = shlex.join(["labtty", "replay", journal, "--export", path])
+            raise LabError(f"A film is drawn from the journal. In a shell, even while this runs, type `{shell}`.")
+        else:
+            raise LabError("A film is drawn from the journal, and this session has none.")
+
+    def script(self) -> str:
+        seed, bench = self._opening["seed"], _one_line(self._opening.get("bench"))
+        lines = [cues.heading(seed, bench), "# `labtty run` gives the session's numbers again."]
+        lines += [f"# It reads {path}" for path in self._files]
+        return "\n".join([*lines, *([f"bench {bench}"] if bench != "lc" else []), *self._body()]) + "\n"

@@ -1,0 +1,29 @@
+"""`labtty resume`."""
+
+from pathlib import Path
+
+import click
+
+from tui.cli.options import ASCII, FOLDER, SPEED
+from tui.cli.screen import has_screen, show
+
+
+@click.command()
+@click.argument("file", type=Path)
+@click.option("--speed", type=SPEED, metavar="X", help="Bench seconds to a real second; else as it was.")
+@FOLDER
+@ASCII
+@click.option("--plain", is_flag=True, help="A line-by-line prompt, with no full screen.")
+def resume(file: Path, speed: float | None, folder: Path | None, ascii: bool, plain: bool) -> None:
+    """Go on from a journal, in a new one."""
+    from instrument.session.resuming import check_resumable
+    from tui.sources import Launch, LiveSource
+
+    last_speed = check_resumable(file)
+    launch = Launch(speed=speed or last_speed, folder=folder, resume=file.absolute())
+    if plain or not has_screen():
+        from tui.plain import run_plain
+
+        run_plain(launch, ascii)
+    else:
+        show(LiveSource(launch), ascii)
