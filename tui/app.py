@@ -1,12 +1,13 @@
 """The full screen. It draws the records of a source, and sends it lines."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from textual import events
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.command import Provider
 from textual.containers import Horizontal, Vertical
@@ -15,7 +16,7 @@ from textual.message import Message
 from instrument.errors import described
 from instrument.records import DATA_KINDS, Kind, Record
 from tui.layout import CSS, arrange
-from tui.panels.bars import Footer, Header, Sign
+from tui.panels.bars import Cramped, Footer, Header, Sign
 from tui.panels.command_line import CommandLine
 from tui.panels.datasets import DatasetPanel
 from tui.panels.panel import Drawn, Panel, Send
@@ -23,12 +24,19 @@ from tui.panels.plots import PlotPanel
 from tui.panels.scan_table import ScanTablePanel
 from tui.panels.status import StatusPanel
 from tui.panels.teletype import TeletypePanel
+from tui.screen_verbs import Pasted, screen_command
 from tui.skin import Skin
 from tui.sources import Source
 from tui.state import ScreenState
+from tui.terminal.host import TerminalApp
 from tui.text.transcript import Line
 
+if TYPE_CHECKING:
+    from instrument.commands.parser import Command
+
 _FRAME = 1 / 20
+_PLOTTED = DATA_KINDS | {Kind.VIEW, Kind.BENCH}
+_ANSWERS = {Kind.COMMAND, Kind.REPLY, Kind.MESSAGE, Kind.BENCH, Kind.PROMPT}
 
 
 def _verbs() -> type[Provider]:
@@ -41,7 +49,7 @@ class _Arrived(Message):
     pass
 
 
-class LabApp(App[None], inherit_bindings=False):
+class LabApp(TerminalApp, inherit_bindings=False):
     CSS = CSS
     COMMANDS: ClassVar[set[type[Provider] | Callable[[], type[Provider]]]] = {_verbs}
     AUTO_FOCUS = "CommandLine"
@@ -55,20 +63,20 @@ class LabApp(App[None], inherit_bindings=False):
         Binding("pageup", "turn(1)"),
         Binding("pagedown", "turn(-1)"),
         Binding("escape", "escape"),
+        Binding("ctrl+l", "repaint", priority=True),
         Binding("ctrl+c", "interrupt", priority=True),
         Binding("ctrl+q", "leave", priority=True),
     ]
 
-    def __init__(self, source: Source, skin: Skin) -> None:
-        super().__init__()
-        self.animation_level = "none"
-        self.register_theme(skin.theme)
-        self.theme = skin.theme.name
-        self.source, self.skin = source, skin
+    def __init__(self, source: Source, skin: Skin, *, slow_link: bool = False) -> None:
+        super().__init__(skin, slow_link=slow_link)
+        self.source = source
         self.state = state = ScreenState()
         self.enlarged: Panel | None = None
         self._arrivals: deque[Record] = deque()
         self._awake = threading.Event()
+        self._undrawn: set[str] = set()  # the kinds of record that have come since the last frame
+        self._pasted = Pasted()
         self._line = CommandLine(state)
         self._teletype = TeletypePanel(state, skin, id="teletype")
         self._plots = [PlotPanel(state, skin, "spectrum"), PlotPanel(state, skin, "chromatogram")]
@@ -88,6 +96,12 @@ class LabApp(App[None], inherit_bindings=False):
         yield self._teletype
         yield Horizontal(Sign(state, skin, id="sign"), self._line, id="prompt")
         yield self._footer
+        yield Cramped(state, skin, id="cramped")
+
+    def wear(self, skin: Skin) -> None:
+        super().wear(skin)
+        for widget in self.screen_stack[0].query(Drawn):
+            widget.wear(skin)
 
     def on_mount(self) -> None:
         self._arrange()
@@ -110,12 +124,12 @@ class LabApp(App[None], inherit_bindings=False):
         self._take_in()
 
     def _take_in(self) -> None:
-        """Fold in what has come and draw it; then rest for a frame, so that a flood of records costs few redraws."""
+        """Fold in what has come and draw it if the pacer allows; then rest, so that a flood costs few redraws."""
         self._awake.clear()
-        if not self._arrivals:
+        if not (self._arrivals or self._undrawn):
             return
         self._awake.set()
-        state, kinds, bells = self.state, set(), self.state.bells
+        state, kinds, bells = self.state, self._undrawn, self.state.bells
         for _ in range(len(self._arrivals)):
             record = self._arrivals.popleft()
             kinds.add(record.kind)
@@ -123,12 +137,17 @@ class LabApp(App[None], inherit_bindings=False):
                 state.apply(record)
             except Exception as error:
                 state.type([Line("error", self.skin.piece(f"error: record {record.seq}: {described(error)}").text)])
+            if command := self._pasted.due(record):
+                self._obey(command, shown=True)
         if state.closed and self.source.ends_with_session:
             self.exit()
             return
         if state.bells > bells:
             self.bell()
-        self._redraw(plots=bool(kinds & (DATA_KINDS | {Kind.VIEW, Kind.BENCH})))
+        if self.pacer.allows(began := time.monotonic(), answer=bool(kinds & _ANSWERS)):
+            self._redraw(plots=bool(kinds & _PLOTTED))
+            self.pacer.drew(began, time.monotonic())
+            kinds.clear()
         self.set_timer(_FRAME, self._take_in)
 
     def _redraw(self, *, plots: bool) -> None:
@@ -147,7 +166,28 @@ class LabApp(App[None], inherit_bindings=False):
         self._footer.redraw()
 
     def on_send(self, message: Send) -> None:
+        if len(message.lines) > 1:
+            self._pasted.sent(message.lines, self.state)
+        elif not self._is_single_key(message.lines[0]) and (command := screen_command(message.lines[0], self.state)):
+            self._obey(command)
+            return
         self.source.send(message.lines)
+
+    def _is_single_key(self, line: str) -> bool:
+        return len(line) == 1 and bool(self.state.prompt.get("keymap"))
+
+    def _obey(self, command: "Command", *, shown: bool = False) -> None:
+        from tui.obeying import obey
+
+        if told := obey(self, command):
+            self.state.type([Line("command", f"> {command.spelled}")] * (not shown) + [Line("text", told)])
+            self._redraw(plots=False)
+
+    def on_paste(self, event: events.Paste) -> None:
+        """A paste goes to the prompt from any panel."""
+        if isinstance(self.focused, Panel):
+            self.give_keys(None)
+            self._line.paste(event.text)
 
     def on_key(self, event: events.Key) -> None:
         """Typing goes to the prompt from any panel that has no use for the key."""
@@ -161,6 +201,20 @@ class LabApp(App[None], inherit_bindings=False):
 
     def action_send(self, line: str) -> None:
         self.source.send([line])
+
+    def give_keys(self, panel: Panel | None) -> None:
+        """To a panel, or back to the prompt."""
+        self._focus(panel or self._line)
+
+    def enlarge(self, panel: Panel | None) -> None:
+        self.enlarged = panel
+        self._arrange()
+
+    def put_away(self) -> None:
+        """Have done with a long reply, or with an enlarged panel."""
+        self._teletype.folded = True
+        self.enlarge(None)
+        self._teletype.redraw()
 
     def _focus(self, widget: Panel | CommandLine) -> None:
         if self.enlarged and isinstance(widget, Panel):
@@ -212,8 +266,7 @@ class LabApp(App[None], inherit_bindings=False):
         elif self._line.value:
             self._line.value = ""
         elif self.enlarged or (self._teletype.is_page and not self._teletype.folded):
-            self.enlarged, self._teletype.folded = None, True
-            self._arrange()
+            self.put_away()
         elif prompt.get("keymap") and not (prompt.get("question") or self.state.working):
             self.action_send("keys off")
         else:

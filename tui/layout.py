@@ -4,17 +4,26 @@ from typing import Any
 
 from textual.screen import Screen
 
-from tui.panels.bars import Sign
+from tui.panels.bars import Cramped, Footer, Sign
 from tui.panels.panel import Panel
 from tui.panels.teletype import TeletypePanel
 from tui.state import ScreenState
 
 CSS = """
-Screen { overflow: hidden; }
+Screen { overflow: hidden; layers: panels cover; }
+#cramped { layer: cover; dock: top; width: 100%; height: 100%; display: none; }
 #header, #footer, #prompt { height: 1; }
 #middle, #parameters, #spectrum, #chromatogram { height: 1fr; }
 #plots, CommandLine { width: 1fr; }
 CommandLine, CommandLine:focus { background: $background; background-tint: 0%; padding: 0; }
+Input > .input--cursor, Input > .input--selection, CommandList > .option-list--option-highlighted {
+    color: $foreground; background: $background; text-style: reverse;
+}
+CommandPalette, CommandPalette > Vertical, CommandPalette > Vertical:dark { background: $background; margin: 0; }
+CommandPalette SearchIcon, CommandPalette LoadingIndicator { display: none; }
+CommandPalette #--input { border: none; }
+CommandList { border: none; max-height: 80vh; scrollbar-size: 0 0; text-wrap: nowrap; text-overflow: ellipsis; }
+CommandList > .option-list--option { text-style: none; }
 """
 
 _BARS = 3  # the header, the prompt and the footer
@@ -35,6 +44,12 @@ def _teletype_height(teletype: TeletypePanel, width: int, height: int) -> int:
 
 def arrange(screen: Screen[Any], state: ScreenState, enlarged: Panel | None) -> None:
     width, height = screen.app.size
+    cramped, footer = screen.get_widget_by_id("cramped", Cramped), screen.get_widget_by_id("footer", Footer)
+    cramped.display = width < Cramped.LEAST[0] or height < Cramped.LEAST[1]
+    if cramped.display:
+        return
+    footer.styles.height = keys = footer.height_at(width)
+    height -= keys - 1
     part = {widget.id: widget for widget in screen.walk_children(Panel)}
     middle, side, plots = (screen.get_widget_by_id(name) for name in ("middle", "side", "plots"))
     teletype, sign = screen.get_widget_by_id("teletype", TeletypePanel), screen.get_widget_by_id("sign", Sign)

@@ -13,6 +13,7 @@ from tui.text.safety import printable
 @dataclass(frozen=True)
 class Skin:
     ascii: bool = False
+    dark: bool = True
     background: str = "#14171c"
     foreground: str = "#d3d7de"
     quiet: str = "#8a93a1"
@@ -25,7 +26,7 @@ class Skin:
     @cached_property
     def theme(self) -> Theme:
         return Theme(
-            "labtty",
+            "labtty-dark" if self.dark else "labtty-light",
             primary=self.highlight,
             accent=self.highlight,
             foreground=self.foreground,
@@ -34,7 +35,24 @@ class Skin:
             panel=self.background,
             warning=self.caution,
             error=self.alarm,
+            dark=self.dark,
         )
+
+    @cached_property
+    def in_basic_colours(self) -> dict[str, str]:
+        """The SGR code that stands for each colour where there are only 16. Yellow cannot be read on white."""
+        inks = (
+            ("36", "33", "35", "32", "31", "34", "33", "")
+            if self.dark
+            else ("34", "35", "36", "32", "31", "34", "35", "")
+        )
+        return {
+            **dict(zip(self.inks, inks, strict=True)),
+            self.foreground: "",
+            self.quiet: "",
+            self.rules: "2",
+            self.alarm: "31",
+        }
 
     @cached_property
     def styles(self) -> dict[str, Style]:
@@ -61,3 +79,19 @@ class Skin:
     def piece(self, text: object, style: str | Style = "text") -> Segment:
         """Any text, made safe to show."""
         return Segment(printable(text, ascii=self.ascii), self.styles[style] if isinstance(style, str) else style)
+
+
+THEMES = {
+    "dark": Skin(),
+    "light": Skin(
+        dark=False,
+        background="#fcfcfa",
+        foreground="#1f242b",
+        quiet="#5a6370",
+        rules="#aab1bb",
+        highlight="#00688b",
+        caution="#935700",
+        alarm="#b3202a",
+        inks=("#00688b", "#935700", "#6b3fc0", "#26732b", "#b02a68", "#2850c8", "#6b6800", "#444b55"),
+    ),
+}

@@ -1,5 +1,6 @@
 """All that the screen knows, folded from records alone."""
 
+import copy
 from collections import deque
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,8 +12,9 @@ if TYPE_CHECKING:
     from instrument.data.shelf import Shelf
 
 _LINES_KEPT = 3000
+_NO_RESULTS = ("help", "set", "speed", "zoom", "pan", "use")
 # These are sent by keys that repeat, so only the last of a row of them is kept.
-_REPEATING = ("> cursor ", "> pan ", "> zoom ", "> select forward", "> select back")
+REPEATING = ("> cursor ", "> pan ", "> zoom ", "> select forward", "> select back")
 
 
 class ScreenState:
@@ -32,6 +34,7 @@ class ScreenState:
         self.exchange = 0  # how many of the lines belong to the last command
         self.working: dict[int, str] = {}  # the commands that have had no reply yet
         self.bells = 0
+        self.result: tuple[str, Body] | None = None  # the last line that gave figures, and its reply
         self._transcript = Transcript()
 
     @cached_property
@@ -40,6 +43,13 @@ class ScreenState:
         from instrument.data.shelf import Shelf
 
         return Shelf()
+
+    def become(self, other: "ScreenState") -> None:
+        """Take on all that another state knows, and go on apart from it.
+
+        A shallow copy of each field is enough, since what a field holds is replaced and never changed in place.
+        """
+        vars(self).update({name: copy.copy(value) for name, value in vars(other).items()})
 
     def apply(self, record: Record) -> None:
         body = record.body
@@ -55,7 +65,7 @@ class ScreenState:
                 self.bench, self.table = body, {}
                 self.parameters = {row["name"]: dict(row) for row in body["parameters"]}
             case Kind.PARAMETER:
-                self.parameters[body["name"]].update(body)
+                self.parameters[body["name"]] = {**self.parameters[body["name"]], **body}
             case Kind.TABLE:
                 self.table = body
             case Kind.STATUS:
@@ -69,7 +79,9 @@ class ScreenState:
             case Kind.COMMAND:
                 self.working[record.seq] = body["line"]
             case Kind.REPLY:
-                self.working.pop(body["command"], None)
+                line = self.working.pop(body["command"], "")
+                if body.get("rows") and line.partition(" ")[0] not in _NO_RESULTS:
+                    self.result = (line, body)
             case Kind.MESSAGE:
                 self.bells += bool(body.get("bell"))
             case Kind.CLOSE:
@@ -88,4 +100,4 @@ class ScreenState:
     def _repeats(self, command: str) -> bool:
         if not 0 < self.exchange <= 2 or self.lines[-1].role not in ("command", "text"):
             return False
-        return command.startswith(_REPEATING) and self.lines[-self.exchange].text == command
+        return command.startswith(REPEATING) and self.lines[-self.exchange].text == command

@@ -1,10 +1,33 @@
 """Options that several commands take."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, TypeVar
 
 import click
 
+Function = TypeVar("Function", bound=Callable[..., Any])
+
 SEED = click.option("--seed", type=click.IntRange(0, 2**63), metavar="N", help="Fixes every simulated number.")
 FOLDER = click.option("--dir", "folder", type=Path, metavar="DIR", help="Where the journal goes.")
-ASCII = click.option("--ascii", is_flag=True, help="Draw with 7-bit characters only.")
 SPEED = click.FloatRange(0.01, 100_000)
+
+
+def _keep(context: click.Context, option: click.Parameter, value: object) -> None:
+    context.meta[f"screen.{option.name}"] = value
+
+
+def screen_options(command: Function) -> Function:
+    """For each command that opens the screen. It gets `ascii`, which plain text needs too; `show` finds the rest."""
+    kept: dict[str, Any] = {"expose_value": False, "callback": _keep}
+    themes = click.Choice(["dark", "light"], case_sensitive=False)
+    for option in (
+        click.option("--slow-link", is_flag=True, help="Refresh less often: under 2 kB/s in a run.", **kept),
+        click.option("--theme", type=themes, envvar="LABTTY_THEME", help="The colours; or set LABTTY_THEME.", **kept),
+        click.option("--ascii", is_flag=True, help="Draw with 7-bit characters only."),
+    ):
+        command = option(command)
+    return command
+
+
+ASCII = screen_options

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
@@ -11,15 +12,17 @@ if TYPE_CHECKING:
 
 
 def has_screen() -> bool:
-    return sys.stdin.isatty() and sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+    return sys.stdin.isatty() and sys.stdout.isatty() and os.environ.get("TERM") not in ("dumb", "unknown")
 
 
 def show(source: "Source", ascii: bool) -> None:
     from tui.app import LabApp
-    from tui.skin import Skin
-    from tui.text.printing import is_unicode_terminal
+    from tui.skin import THEMES
+    from tui.terminal.abilities import is_unicode_terminal
 
-    app = LabApp(source, Skin(ascii=ascii or not is_unicode_terminal()))
+    chosen = click.get_current_context().meta
+    skin = replace(THEMES[chosen.get("screen.theme") or "dark"], ascii=ascii or not is_unicode_terminal())
+    app = LabApp(source, skin, slow_link=bool(chosen.get("screen.slow_link")))
     try:
         app.run()
     finally:

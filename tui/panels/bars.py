@@ -10,6 +10,10 @@ _KEYS = (
 )
 
 
+def _room_for(keys: list[tuple[str, str]], gap: int) -> int:
+    return 1 + sum(len(key) + 1 + len(word) + gap for key, word in keys) - gap
+
+
 class Header(Drawn):
     place = ""  # shown in place of the journal's path, as in a replay
 
@@ -39,15 +43,30 @@ class Footer(Drawn):
     hint = ""
 
     def _keys(self, keys: list[tuple[str, str]], width: int) -> Row:
-        """As many keys as fit, with their words cut shorter if that lets all of them in."""
+        """One row of keys, closer together if that lets all of them in."""
         piece = self.skin.piece
-        for longest, gap in ((20, "  "), (20, " "), (6, " "), (4, " "), (3, " ")):
+        for gap in ("  ", " "):
             row = [piece(" ")]
             for key, word in keys:
-                row += [piece(key, "accent"), piece(f" {word[:longest].strip()}{gap}", "quiet")]
+                row += [piece(key, "accent"), piece(f" {word}{gap}", "quiet")]
             if width_of(row) <= width + len(gap):
                 break
         return row
+
+    def _single_keys(self, width: int) -> list[Row]:
+        """Every key of the bench, on as many rows as that takes."""
+        words: dict[str, str] = {}
+        for key, (_, word) in self.state.prompt["keymap"]["keys"].items():
+            words[word] = words.get(word, "") + key.upper()
+        lines: list[list[tuple[str, str]]] = [[]]
+        for entry in (*((key, word) for word, key in words.items()), ("Esc", "off")):
+            if lines[-1] and _room_for([*lines[-1], entry], gap=2) > width:
+                lines.append([])
+            lines[-1].append(entry)
+        return [self._keys(line, width) for line in lines]
+
+    def height_at(self, width: int) -> int:
+        return len(self._single_keys(width)) if self.state.prompt.get("keymap") else 1
 
     def rows(self, width: int, height: int) -> list[Row]:
         if self.hint:
@@ -55,12 +74,13 @@ class Footer(Drawn):
         keymap = self.state.prompt.get("keymap")
         if self.state.prompt.get("question"):
             return [self._keys([("Enter", "answers"), ("Esc", "leaves the dialogue")], width)]
-        if not keymap:
-            return [self._keys(list(_KEYS), width)]
-        words: dict[str, str] = {}
-        for key, (_, word) in keymap["keys"].items():
-            words[word] = words.get(word, "") + key.upper()
-        return [self._keys([*((key, word) for word, key in words.items()), ("Esc", "off")], width)]
+        if keymap:
+            return self._single_keys(width)
+        keys = list(_KEYS)
+        for spared in ("F6", "F5", "^P"):
+            if _room_for(keys, gap=1) > width:
+                keys = [entry for entry in keys if entry[0] != spared]
+        return [self._keys(keys, width)]
 
 
 class Sign(Drawn):
@@ -73,3 +93,14 @@ class Sign(Drawn):
 
     def rows(self, width: int, height: int) -> list[Row]:
         return [[self.skin.piece(self.text, "focus")]]
+
+
+class Cramped(Drawn):
+    """Covers a terminal that is too small for the panels."""
+
+    LEAST = (60, 16)
+
+    def rows(self, width: int, height: int) -> list[Row]:
+        text = f"Too small: {width}x{height}. labtty needs {self.LEAST[0]}x{self.LEAST[1]}."
+        more = "Make the window larger; nothing has stopped. Ctrl+Q quits, and --plain works at any size."
+        return [[self.skin.piece(line)] for part in (text, more) for line in self.wrapped(part, width)]

@@ -86,12 +86,17 @@ class CommandLine(Input):
     def on_paste(self, event: events.Paste) -> None:
         event.stop()
         event.prevent_default()
-        lines = (self.value[: self.cursor_position] + event.text).splitlines()
-        if len(lines) > 1:
+        self.paste(event.text)
+
+    def paste(self, text: str) -> None:
+        """Several lines are run in turn, as a script's are. One line waits for Enter."""
+        if len(text.strip("\r\n").splitlines()) > 1:
+            start, end = sorted(self.selection)
+            lines = (self.value[:start] + text.rstrip("\r\n") + self.value[end:]).splitlines()
             self.value = ""
             self.post_message(Send(*lines))
         else:
-            self.replace(printable(event.text.rstrip("\r\n")), *self.selection)
+            self.replace(printable(text.strip("\r\n")), *self.selection)
 
     def on_input_changed(self) -> None:
         self.post_message(Hinted())

@@ -52,6 +52,14 @@ class Drawn(Widget):
         self._drawn: list[Strip] = []
         self._drawn_size: tuple[int, int] | None = None
 
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._drawn_size = None
+
+    def wear(self, skin: Skin) -> None:
+        self.skin, self._drawn_size = skin, None
+        self.refresh()
+
     def rows(self, width: int, height: int) -> list[Row]:
         raise NotImplementedError
 

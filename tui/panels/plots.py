@@ -33,6 +33,10 @@ class PlotPanel(Panel, can_focus=True):
         self.pane = pane
         self._figure: Figure | None = None
 
+    def wear(self, skin: Skin) -> None:
+        self._figure = None
+        super().wear(skin)
+
     @property
     def is_empty(self) -> bool:
         return not (self.state.view and self.state.view["panes"][self.pane]["names"])

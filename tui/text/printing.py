@@ -4,12 +4,9 @@ import json
 import sys
 
 from instrument.records import Body, Kind, Record
+from tui.terminal.abilities import is_unicode_terminal
 from tui.text.safety import printable
 from tui.text.transcript import Transcript
-
-
-def is_unicode_terminal() -> bool:
-    return (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
 
 
 def _print(text: str) -> None:

@@ -33,6 +33,11 @@ class Transcript:
         self._last_typed: int | None = None
         self._question: str | None = None
 
+    def __copy__(self) -> "Transcript":
+        twin = Transcript()
+        vars(twin).update(vars(self), _commands=dict(self._commands))
+        return twin
+
     def lines(self, record: Record) -> list[Line]:
         body = record.body
         if record.kind == Kind.COMMAND:

@@ -1,0 +1,81 @@
+"""The screen while a run takes 20 scans a second, in a pty at 120x36: key echo, and the bytes sent."""
+
+import random
+import sys
+import tempfile
+from statistics import median, quantiles
+from time import perf_counter
+
+from timing import BARE, PROGRAM, InPty, verdict
+
+KEYS = 200
+SECONDS = 15
+# Neither is in any escape sequence or on the screen, so seeing one is seeing its echo.
+LETTERS = "ZW"
+RUN = ["monitor 630 430", "set tbs 1", "speed 20", "inject green-dye"]
+
+
+def start_run(program):
+    program.until("iteg")
+    for line in RUN:
+        program.type(f"{line}\r")
+        program.drain(0.3)
+    program.drain(1)
+
+
+def finish(program):
+    program.type("\x15stop\r")
+    program.drain(0.5)
+    program.type("quit\r")
+    program.drain(1)
+
+
+def echo_time(program, count, pause):
+    if count % 10 == 0:
+        program.type("\x15")
+        program.drain(0.1)
+    program.drain(pause)
+    letter, began = LETTERS[count % 2], perf_counter()
+    program.type(letter)
+    return program.until(letter) - began
+
+
+def key_echo(folder):
+    """The two take turns, key by key, so that both meet the same load."""
+    chance, times = random.Random(1), {"bare": [], "labtty": []}
+    with InPty(BARE, folder) as bare, InPty([PROGRAM], folder) as labtty:
+        bare.until("Teletype")
+        start_run(labtty)
+        for count in range(KEYS):
+            if count and count % 50 == 0:
+                labtty.type("\x15stop\r")
+                labtty.drain(0.3)
+                labtty.type(f"{RUN[-1]}\r")
+                labtty.until("Injected")
+            times["labtty"].append(echo_time(labtty, count, chance.uniform(0.02, 0.15)))
+            labtty.drain(0.03)
+            times["bare"].append(echo_time(bare, count, 0.01))
+        finish(labtty)
+    worst = {name: quantiles(some, n=20)[-1] for name, some in times.items()}
+    for name, some in times.items():
+        print(f"{name}: median {median(some) * 1e3:.1f} ms, 95th percentile {worst[name] * 1e3:.1f} ms")
+    return verdict("key echo at the 95th percentile, against a bare input", worst["labtty"] / worst["bare"], at_most=2)
+
+
+def traffic(folder, options, most):
+    with InPty([PROGRAM, *options], folder) as program:
+        start_run(program)
+        rate = program.drain(SECONDS) / SECONDS / 1000
+        program.type("stop\r")
+        program.until("stopped")  # so the run was going throughout
+        finish(program)
+    return verdict(f"kB/s in a live run {' '.join(options)}".strip(), rate, at_most=most)
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        return all([key_echo(folder), traffic(folder, [], 20), traffic(folder, ["--slow-link"], 2)])
+
+
+if __name__ == "__main__":
+    sys.exit(not main())

@@ -1,0 +1,88 @@
+"""A Textual app that is fit for a distant or a modest terminal."""
+
+import os
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from rich.console import RenderableType
+from textual import events
+from textual._compositor import ChopsUpdate, LayoutUpdate
+from textual.app import App
+from textual.driver import Driver
+from textual.filter import LineFilter
+from textual.screen import Screen
+
+from tui.skin import Skin
+from tui.terminal.abilities import Colours, colours_of
+from tui.terminal.pacing import Pacer
+from tui.terminal.painter import Painter, pieces_of
+from tui.terminal.pens import Pens
+
+
+class TerminalApp(App[None], inherit_bindings=False):
+    def __init__(self, skin: Skin, *, slow_link: bool) -> None:
+        super().__init__()
+        self.animation_level = "none"
+        self.hung_up = False
+        self.pacer = Pacer.for_link(slow_link)
+        self._colours = colours_of(os.environ)
+        if slow_link and self._colours is Colours.TRUE:
+            self._colours = Colours.INDEXED  # its codes are half as long
+        self._painter = Painter(Pens(skin, self._colours), skin.ascii)
+        TerminalApp.wear(self, skin)
+
+    def wear(self, skin: Skin) -> None:
+        self.skin = skin
+        self._painter.pens = Pens(skin, self._colours)
+        self.register_theme(skin.theme)
+        self.theme = skin.theme.name
+
+    def get_driver_class(self) -> type[Driver]:
+        if os.name == "nt":
+            return super().get_driver_class()
+        from tui.terminal.driver import SturdyDriver
+
+        return SturdyDriver
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        """None, as the pens see to colour. Textual's answer to NO_COLOR is shades of grey."""
+        return ()
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key | events.Paste | events.MouseDown):
+            self.pacer.pressed(time.monotonic())
+        elif isinstance(event, events.Resize):
+            # Also comes after a suspension. Even a size that is the same again may have lost cells on the way.
+            self.action_repaint()
+        await super().on_event(event)
+
+    def write(self, sequence: str) -> None:
+        """Send the terminal something that draws nothing."""
+        if self._driver:
+            self._driver.write(sequence)
+
+    def action_repaint(self) -> None:
+        self._painter.forget()
+        if self.screen_stack:
+            self.screen.refresh()
+
+    def action_hang_up(self) -> None:
+        self.hung_up = True
+        self.exit()
+
+    def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
+        driver = self._driver
+        if driver is None or driver.is_headless or not isinstance(renderable, LayoutUpdate | ChopsUpdate):
+            super()._display(screen, renderable)
+            return
+        if not self._running or self._closed or self._batch_count:
+            return
+        if text := self._painter.paint(pieces_of(renderable)):
+            # The hidden cursor is where input methods and screen readers look.
+            x, y = screen.outer_size.clamp_offset(self.cursor_position)
+            text += f"\x1b[{y + 1};{x + 1}H"
+            if self._sync_available:
+                text = f"\x1b[?2026h{text}\x1b[?2026l"
+            driver.write(text)
+            self.pacer.sent(len(text.encode(errors="replace")), time.monotonic())

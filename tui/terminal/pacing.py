@@ -1,0 +1,45 @@
+"""When the next frame may be drawn: as often as the link, the processor and the typist allow."""
+
+from dataclasses import dataclass
+
+_ATTENTION = 1.0  # seconds after a key in which its outcome is drawn at once
+_ECHO = 0.04  # seconds after a key that are left to its echo
+_LONGEST_HOLD = 0.5  # a key held down still lets the plots move this often
+_IDLE_SHARE = 6  # seconds of rest for each second of drawing
+
+
+@dataclass
+class Pacer:
+    """Times are in seconds, on any one clock."""
+
+    bytes_a_second: float
+    shortest_frame: float
+    _link_free: float = 0.0
+    _rested: float = 0.0
+    _pressed: float = float("-inf")
+
+    @classmethod
+    def for_link(cls, slow: bool) -> "Pacer":
+        """A quarter under 2 and 20 kB/s, since a frame's size is known only once it has gone."""
+        return cls(1_500, 0.5) if slow else cls(15_000, 0.1)
+
+    def sent(self, count: int, now: float) -> None:
+        # What the user's own keys cost is not held against the run for long.
+        since = now if self.is_attended(now) and self._link_free > now + _ATTENTION * 2 else max(self._link_free, now)
+        self._link_free = since + count / self.bytes_a_second
+
+    def drew(self, began: float, now: float) -> None:
+        self._rested = began + max(self.shortest_frame, (now - began) * (1 + _IDLE_SHARE))
+
+    def pressed(self, now: float) -> None:
+        self._pressed = now
+
+    def is_attended(self, now: float) -> bool:
+        return now - self._pressed < _ATTENTION
+
+    def allows(self, now: float, *, answer: bool) -> bool:
+        """An `answer` is what a command has brought, as against the steady news of a run."""
+        if answer and self.is_attended(now):
+            return True
+        due = max(self._link_free, self._rested)
+        return now >= due and (now - self._pressed > _ECHO or now > due + _LONGEST_HOLD)

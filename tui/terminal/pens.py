@@ -1,0 +1,69 @@
+"""From a style to the shortest escape codes that give it on this terminal."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from rich.color import Color, ColorSystem
+from rich.style import Style
+
+from tui.skin import Skin
+from tui.terminal.abilities import Colours
+
+_FAINT = "2"
+
+
+class Pen(NamedTuple):
+    """The parameters of an SGR sequence. Empty ones are the terminal's defaults."""
+
+    effects: str = ""
+    ink: str = ""
+    paper: str = ""
+
+    @property
+    def marks_blanks(self) -> bool:
+        """Whether a space shows the ink: when it is underlined or reversed."""
+        return "4" in self.effects or "7" in self.effects
+
+
+@lru_cache(maxsize=4096)
+def change(old: Pen | None, new: Pen) -> str:
+    if old is None or old.effects != new.effects:
+        codes = ["0", *new]
+    else:
+        codes = [(new.ink or "39") * (new.ink != old.ink), (new.paper or "49") * (new.paper != old.paper)]
+    return f"\x1b[{';'.join(filter(None, codes))}m"
+
+
+class Pens:
+    """With 16 colours or none the terminal keeps its own background, and chooses the shades that read on it."""
+
+    def __init__(self, skin: Skin, colours: Colours) -> None:
+        self._colours = colours
+        self._basic = [(Color.parse(shade).get_truecolor(), code) for shade, code in skin.in_basic_colours.items()]
+        self._known: dict[Style | None, Pen] = {None: Pen()}
+
+    def __getitem__(self, style: Style | None) -> Pen:
+        pen = self._known.get(style)
+        if pen is None:
+            assert style is not None
+            pen = self._known[style] = self._made(style)
+        return pen
+
+    def _made(self, style: Style) -> Pen:
+        effects = ["1"] * bool(style.bold) + ["4"] * bool(style.underline) + ["7"] * bool(style.reverse)
+        if self._colours in (Colours.TRUE, Colours.INDEXED):
+            return Pen(";".join(effects), self._codes(style.color, True), self._codes(style.bgcolor, False))
+        ink = self._nearest_basic(style.color) if style.color and self._colours is Colours.BASIC else ""
+        if ink == _FAINT:
+            return Pen(";".join(effects or [_FAINT]))
+        return Pen(";".join(effects), ink)
+
+    def _codes(self, colour: Color | None, ink: bool) -> str:
+        if colour is None or colour.is_default:
+            return ""
+        system = ColorSystem.TRUECOLOR if self._colours is Colours.TRUE else ColorSystem.EIGHT_BIT
+        return ";".join(colour.downgrade(system).get_ansi_codes(ink))
+
+    def _nearest_basic(self, colour: Color) -> str:
+        wanted = colour.get_truecolor()
+        return min(self._basic, key=lambda entry: sum((a - b) ** 2 for a, b in zip(entry[0], wanted, strict=True)))[1]

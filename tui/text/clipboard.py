@@ -1,0 +1,39 @@
+"""A result as text for a spreadsheet, and the sequence that hands it to the terminal."""
+
+import base64
+from typing import Any
+
+from instrument.lab.reply import counted
+from instrument.records import Body
+from tui.text.safety import printable
+
+# tmux and several terminals drop a longer sequence without a word.
+_MOST_BYTES = 74_000
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return printable(" ".join(map(str, value)) if isinstance(value, list) else value)
+
+
+def tab_separated(reply: Body) -> str:
+    """Every key of the rows, under the heading that the table gave it, if any."""
+    rows, columns = reply["rows"], reply["columns"]
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    lines = [[columns.get(key, "").strip() or key for key in keys], *([row.get(key) for key in keys] for row in rows)]
+    return "".join("\t".join(map(_cell, line)) + "\n" for line in lines)
+
+
+def copying(result: tuple[str, Body] | None) -> tuple[str, str]:
+    """What to write to the terminal for a command's line and its reply, and what to tell the user."""
+    if result is None:
+        return "", "There is no result to copy yet. `integrate` and `value X` give one."
+    line, reply = result
+    data = tab_separated(reply).encode()
+    if len(data) > _MOST_BYTES:
+        return "", f"The result of `{line}` is too long for a terminal's clipboard. `export` writes data to a file."
+    told = f"Sent {counted(len(reply['rows']), 'row')} of `{line}` to the terminal's clipboard."
+    return f"\x1b]52;c;{base64.b64encode(data).decode()}\a", told
