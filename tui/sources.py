@@ -1,7 +1,6 @@
 """Where the screen's records come from: a live bench, or a journal. The core is imported only once they start."""
 
 import threading
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,9 +13,6 @@ if TYPE_CHECKING:
     from instrument.session.live import Live
 
 _CLOSING = 10.0  # seconds that a command at work is given to finish
-_REPLAY_SPEED = 120.0
-_LONGEST_PAUSE = 0.5
-_PAUSE_AT_COMMAND = 0.25
 
 
 class Source(Protocol):
@@ -45,20 +41,28 @@ class Launch:
     seed: int | None = None
     speed: float = 1.0
     folder: Path | None = None
+    resume: Path | None = None  # a journal to go on from, which fixes the bench and the seed
+
+    def _resumed(self, parent: Path, deliver: Listener) -> "Live":
+        from instrument.session.live import Live
+        from instrument.session.places import journal_come_what_may, journal_folder
+        from instrument.session.resuming import ResumedConsole
+
+        console = ResumedConsole(parent)
+        console.go_on([deliver], journal_come_what_may(journal_folder(self.folder)), self.speed)
+        return Live(console)
 
     def open(self, deliver: Listener) -> "Live":
         """A session that is ready to start, with the lines for its files waiting."""
+        if self.resume:
+            return self._resumed(self.resume, deliver)
         from instrument.commands.scanner import quoted
         from instrument.session.console import Console
         from instrument.session.live import Live
-        from instrument.session.places import dated_journal, journal_folder
+        from instrument.session.places import journal_come_what_may, journal_folder
         from instrument.session.script import script_lines
 
-        journal, troubles, batches = None, [], []
-        try:
-            journal = dated_journal(journal_folder(self.folder))
-        except LabError as error:
-            troubles.append(f"{error} This session is not recorded; --dir chooses another folder.")
+        journal, troubles, batches = journal_come_what_may(journal_folder(self.folder)), [], []
         for file in self.files:
             try:
                 batches.append(script_lines(file) if file.lower().endswith(".lab") else [f"load {quoted(file)}"])
@@ -74,8 +78,8 @@ class LiveSource:
     place = ""
     ends_with_session = True
 
-    def __init__(self, launch: Launch) -> None:
-        self._launch = launch
+    def __init__(self, launch: Launch, warning: str = "") -> None:
+        self._launch, self._warning = launch, warning
         self._live: Live | None = None
         self._early: list[Sequence[str]] = []
         self._lock = threading.Lock()
@@ -91,6 +95,8 @@ class LiveSource:
         except Exception as error:
             deliver(notice(f"The bench did not start. {described(error)}", level="warning"))
             return
+        if self._warning:
+            deliver(notice(self._warning, level="warning"))
         with self._lock:
             for lines in self._early:
                 live.send(lines)
@@ -110,51 +116,3 @@ class LiveSource:
         if self._live:
             self._live.send(["quit"])
             self._live.join(_CLOSING)
-
-
-class ReplaySource:
-    """Plays a journal briskly: bench time is hurried, and long pauses are cut short."""
-
-    ends_with_session = False
-
-    def __init__(self, path: Path, speed: float | None = None) -> None:
-        self.place = f"▶ replay of {path.name}"
-        self.trouble: str | None = None
-        self._path, self._speed = path, speed or _REPLAY_SPEED
-        self._closed = threading.Event()
-        self._hurry = False
-        self._time = 0.0
-
-    def start(self, deliver: Listener) -> None:
-        self._deliver = deliver
-        threading.Thread(target=self._play, daemon=True).start()
-
-    def _play(self) -> None:
-        from instrument.session.journal import JournalReader
-
-        reader, due = JournalReader(self._path), time.monotonic()
-        try:
-            for record in reader:
-                due += min((record.time - self._time) / self._speed, _LONGEST_PAUSE)
-                due += _PAUSE_AT_COMMAND * (record.kind == Kind.COMMAND)
-                if self._closed.wait(0 if self._hurry else max(due - time.monotonic(), 0)):
-                    return
-                self._time = record.time
-                self._deliver(record)
-        except Exception as error:
-            self.trouble = described(error)
-            self._deliver(notice(self.trouble, self._time, "warning"))
-        else:
-            self._deliver(notice(f"The replay has ended. {reader.ending}".strip() + " Ctrl+Q leaves.", self._time))
-
-    def send(self, lines: Sequence[str]) -> None:
-        if lines[0].casefold() in ("quit", "exit"):
-            self.ends_with_session = True
-            self._deliver(Record(-1, self._time, 0.0, Kind.CLOSE, {}))
-        elif lines[0] == "stop":
-            self._hurry = True
-        elif lines[0]:
-            self._deliver(notice("This is a replay. Esc skips to its end, and `quit` leaves.", self._time))
-
-    def close(self) -> None:
-        self._closed.set()

@@ -26,7 +26,7 @@ from instrument.session.recording import Recording, Rehearsing
 from instrument.session.transcribing import Transcriber
 from instrument.version import __version__
 
-_NEVER_AN_ANSWER = re.compile(r"(reply|stop|quit|exit)(\s|$)", re.IGNORECASE)
+_NEVER_AN_ANSWER = re.compile(r"(reply|stop|quit|exit|detach)(\s|$)", re.IGNORECASE)
 
 
 class Console:
@@ -51,7 +51,7 @@ class Console:
         self._watched = watched
         self.failures = 0
         self._transcriber = Transcriber()
-        self._listeners = [self._transcriber, *listeners]
+        self._listeners: list[Listener] = [self._transcriber, *listeners]
         self._keeper = Keeper(journal)
         self._seq = 0
         self._published: dict[Kind, Body] = {}

@@ -35,7 +35,7 @@ def _check_let_go(path: Path) -> None:
 
 
 class ResumedConsole(Console):
-    """Rebuilt in silence, so that a journal which cannot be resumed leaves nothing behind. `go_on` then makes it live."""
+    """Rebuilt in silence, so that a journal which cannot be resumed leaves nothing behind. `go_on` makes it live."""
 
     def __init__(self, path: Path) -> None:
         _check_let_go(path)

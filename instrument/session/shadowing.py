@@ -1,4 +1,4 @@
-"""The outside of a resumed session: first the parent's journal, with the simulator in its shadow, and then the world."""
+"""The outside of a resumed session: the parent's journal, with the simulator in its shadow, and then the world."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -62,7 +62,7 @@ def _gist(kind: str, body: Any) -> tuple[str, str]:
 
 
 class _ShadowedDevice:
-    """The simulated device does all that it did before, so that it ends up in the same state, with its noise used up."""
+    """The simulated device does all that it did before, and so ends in the same state, with that noise used up."""
 
     def __init__(self, name: str, device: object, recorded: object, past: Past) -> None:
         self._name, self._device, self._recorded, self._past = name, device, recorded, past

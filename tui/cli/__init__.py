@@ -6,7 +6,7 @@ import click
 
 from instrument.errors import described
 from instrument.version import __version__
-from tui.cli import console, replay, run
+from tui.cli import benches, console, replay, resume, run
 
 
 class _ConsoleByDefault(click.Group):
@@ -46,3 +46,8 @@ def main() -> None:
 main.add_command(console.console)
 main.add_command(run.run)
 main.add_command(replay.replay)
+main.add_command(resume.resume)
+main.add_command(benches.list_benches)
+main.add_command(benches.attach)
+main.add_command(benches.send)
+main.add_command(benches.stop)

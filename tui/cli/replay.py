@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from instrument.errors import LabError
-from tui.cli.options import ASCII, SPEED
+from tui.cli.options import SPEED, screen_options
 from tui.cli.screen import has_screen, show
 
 
@@ -14,9 +14,22 @@ from tui.cli.screen import has_screen, show
 @click.option("--verify", is_flag=True, help="Recompute every result, and exit 1 at the first that differs.")
 @click.option("--plain", is_flag=True, help="Print the session as text.")
 @click.option("--speed", type=SPEED, metavar="X", help="Bench seconds to a real second.")
-@ASCII
-def replay(file: Path, verify: bool, plain: bool, speed: float | None, ascii: bool) -> None:
-    """Play a journal back, or verify it."""
+@click.option("--export", metavar="PATH", help="Write it as a .lab script or as a .cast film.")
+@click.option("--overwrite", is_flag=True, help="Let --export replace a file.")
+@screen_options
+def replay(
+    file: Path, verify: bool, plain: bool, speed: float | None, export: str | None, overwrite: bool, ascii: bool
+) -> None:
+    """Play a journal back, verify it, or export it."""
+    if export is not None:
+        if verify or plain:
+            raise click.UsageError("Give --export without --verify and --plain.")
+        from tui.cli.exporting import export_session
+
+        export_session(file, export, overwrite, speed, ascii)
+        return
+    if overwrite:
+        raise click.UsageError("--overwrite goes with --export PATH.")
     from instrument.session.journal import JournalReader
 
     reader = JournalReader(file)
@@ -34,10 +47,15 @@ def replay(file: Path, verify: bool, plain: bool, speed: float | None, ascii: bo
         if reader.ending:
             click.echo(reader.ending)
     else:
-        from tui.sources import ReplaySource
+        play(file, speed, ascii=ascii)
 
-        next(iter(reader))
-        source = ReplaySource(file, speed)
-        show(source, ascii)
-        if source.trouble:
-            raise LabError(source.trouble)
+
+def play(path: Path, speed: float | None = None, *, ascii: bool = False) -> None:
+    """Play a journal on the full screen until the viewer leaves. Raises LabError if it is unfit, or proved damaged."""
+    from tui.player.app import PlayerApp
+    from tui.player.source import ReplaySource
+
+    source = ReplaySource(path, speed)
+    show(source, ascii, PlayerApp)
+    if source.transport.index.damaged:
+        raise LabError(source.transport.index.ending)
