@@ -1,5 +1,8 @@
 """The named datasets of a session, built up from records. The core and the screen each keep one."""
 
+import copy
+import math
+from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
@@ -9,6 +12,7 @@ from instrument.data.datasets import Array, Dataset, Run, Spectrum, Trace
 from instrument.records import Body, Kind
 
 _TYPES: dict[str, type[Dataset]] = {kind.kind: kind for kind in (Spectrum, Trace, Run)}
+_SMALL, _BOOKED = 1 << 20, 1 << 30  # bytes
 
 
 def packed(dataset: Dataset) -> dict[str, Any]:
@@ -22,17 +26,32 @@ def _unpacked(body: Body) -> Dataset:
     return kind(**{field.name: body[field.name] for field in fields(kind) if field.name in body})
 
 
+def _room_for(rows: int, shape: tuple[int, ...]) -> Array:
+    """Space to grow into. Memory is taken only as it is written, so a long run books plenty, and is never moved."""
+    row_bytes = 8 * max(1, math.prod(shape))
+    if rows * row_bytes > _SMALL:
+        with suppress(MemoryError):
+            return np.empty((max(4 * rows, min(_BOOKED // row_bytes, 4096 * rows)), *shape))
+    return np.empty((max(64, rows + rows // 2), *shape))
+
+
 class _Column:
     """An array that grows at its end in constant time."""
 
     def __init__(self, start: Array) -> None:
-        self._room = np.array(start)
+        # It has no room to spare, so `start` is never written to.
+        self._room = start
         self._count = len(start)
+
+    def __deepcopy__(self, memo: object) -> "_Column":
+        return _Column(self.filled())
 
     def extend(self, rows: Array) -> None:
         end = self._count + len(rows)
+        if end == self._count:
+            return
         if end > len(self._room):
-            room = np.empty((max(64, end + end // 2), *self._room.shape[1:]))
+            room = _room_for(end, self._room.shape[1:])
             room[: self._count] = self._room[: self._count]
             self._room = room
         self._room[self._count : end] = rows
@@ -54,14 +73,30 @@ class Entry:
         self._dataset = dataset
         self._columns: dict[str, _Column] = {}
         self._grown = False
+        self._in_order = True
 
     @property
     def dataset(self) -> Dataset:
         if self._grown:
             arrays: dict[str, Any] = {name: column.filled() for name, column in self._columns.items()}
-            self._dataset = replace(self._dataset, **arrays)
+            self._dataset = self._extended(arrays)
             self._grown = False
         return self._dataset
+
+    def _extended(self, arrays: dict[str, Any]) -> Dataset:
+        """The dataset on its longer arrays. Only the new points are checked, unless they are out of order."""
+        new = arrays["x"][max(self._dataset.x.size - 1, 0) :]
+        self._in_order &= bool(np.isfinite(new).all() and (new[1:] >= new[:-1]).all())
+        if not self._in_order or any(len(array) != len(arrays["x"]) for array in arrays.values()):
+            return replace(self._dataset, **arrays)
+        longer = copy.copy(self._dataset)
+        vars(longer).update(arrays)
+        return longer
+
+    def as_it_was(self, count: int) -> Dataset:
+        """The dataset when it had grown to `count` rows. It shares their memory."""
+        arrays: dict[str, Any] = {name: column.filled()[:count] for name, column in self._columns.items()}
+        return replace(self._dataset, **arrays) if arrays else self._dataset
 
     def append(self, rows: Body) -> None:
         """`rows` has x and y, and sd if the dataset has."""

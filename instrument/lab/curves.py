@@ -1,7 +1,9 @@
 """The curves that a plot shows, worked out from the shelf and the view. The cursor and the screen both use it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import NamedTuple, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,13 +18,33 @@ class Labelled(NamedTuple):
     curve: Curve
 
 
+_taken: WeakKeyDictionary[Entry, dict[float, Entry]] = WeakKeyDictionary()
+
+
+def _brought_up(taken: Entry | None, run: Run, nm: float) -> Entry:
+    done = taken.dataset.x.size if taken else 0
+    if not taken or run.noise or not 0 < done <= run.x.size or run.x[done - 1] != taken.dataset.x[-1]:
+        return Entry(slicing.trace(run, nm), None)
+    if done < run.x.size:
+        new = replace(run, x=run.x[done:], y=run.y[done:], sd=None if run.sd is None else run.sd[done:])
+        taken.append(vars(slicing.trace(new, nm)))
+    return taken
+
+
+def _traces(entry: Entry, run: Run) -> list[tuple[float, Trace]]:
+    """A run at its monitored wavelengths. As it grows only its new scans are read, so a long run draws as fast."""
+    before, wavelengths = _taken.get(entry, {}), monitored(entry)
+    now = _taken[entry] = {nm: _brought_up(before.get(nm), run, nm) for nm in wavelengths}
+    return [(nm, cast(Trace, now[nm].dataset)) for nm in wavelengths]
+
+
 def _moment(entry: Entry, run: Run, cursor: float | None) -> float:
     """When a run's spectrum is shown: at the cursor; else now, while it grows; else at its highest."""
     if cursor is not None and run.x[0] <= cursor <= run.x[-1]:
         return cursor
     if entry.notes.get("ends"):
         return float(run.x[-1])
-    signal = slicing.trace(run, monitored(entry)[0]).y
+    signal = _traces(entry, run)[0][1].y
     return float(run.x[np.argmax(np.where(np.isfinite(signal), signal, -np.inf))])
 
 
@@ -40,7 +62,7 @@ def curves_of(shelf: Shelf, pane: str, names: Sequence[str], time_cursor: float 
                 time = _moment(entry, dataset, time_cursor)
                 curves.append(Labelled(f"{whose}at {time:.3f} {dataset.x_unit}", slicing.spectrum(dataset, time)))
             else:
-                curves += [Labelled(f"{whose}{nm:.4g} nm", slicing.trace(dataset, nm)) for nm in monitored(entry)]
+                curves += [Labelled(f"{whose}{nm:.4g} nm", trace) for nm, trace in _traces(entry, dataset)]
     return curves
 
 

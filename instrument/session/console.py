@@ -27,6 +27,7 @@ from instrument.session.transcribing import Transcriber
 from instrument.version import __version__
 
 _NEVER_AN_ANSWER = re.compile(r"(reply|stop|quit|exit|detach)(\s|$)", re.IGNORECASE)
+_LONGEST_DOZE = 300  # pulses, which is a minute
 
 
 class Console:
@@ -54,6 +55,7 @@ class Console:
         self._listeners: list[Listener] = [self._transcriber, *listeners]
         self._keeper = Keeper(journal)
         self._seq = 0
+        self._quiet_pulses = self._next_look = 0
         self._published: dict[Kind, Body] = {}
         self._gauges: dict[str, Any] = {}
         self._names: dict[str, Any] = {}
@@ -72,6 +74,8 @@ class Console:
     def _emit(self, kind: Kind, body: Body) -> None:
         record = Record(self._seq, self.lab.clock.now, round(time.time(), 3), kind, body)
         self._seq += 1
+        if kind != Kind.STATUS:
+            self._quiet_pulses = self._next_look = 0
         journal = self._keeper.journal
         if journal:
             journal.write(record)
@@ -214,6 +218,16 @@ class Console:
                 self._emit(Kind.NAMES, {"names": names})
             self.pulse()
 
+    def _dozes(self) -> bool:
+        """A bench left alone is looked at ever less often, so that its lamp does not fill the journal."""
+        if self.lab.clock.tasks:
+            self._quiet_pulses = self._next_look = 0
+        self._quiet_pulses += 1
+        if self._quiet_pulses < self._next_look:
+            return True
+        self._next_look = self._quiet_pulses + min(self._quiet_pulses // 10, _LONGEST_DOZE)
+        return False
+
     def pulse(self) -> None:
         """Put on record the state that changes with no command: the status, the lock, the keys and the view."""
         if not self._watched:
@@ -221,6 +235,8 @@ class Console:
         if self._keeper.journal:
             self._keeper.journal.keep_up()
             self._keeper.tell(self.lab)
+        if self._dozes():
+            return
         lab, parameters = self.lab, self.lab.bench.parameters
         keymap = lab.bench.keymap() if lab.single_keys else None
         prompt = {

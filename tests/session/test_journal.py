@@ -137,3 +137,15 @@ def test_journals_begun_together_are_apart_and_none_is_overwritten(tmp_path):
     first.path.write_text("kept")
     with pytest.raises(LabError, match="never overwritten"):
         named_journal(first.path)
+
+
+def test_a_console_left_overnight_adds_little_to_its_journal(tmp_path):
+    lab = Driver(journal=tmp_path / "a.lts")
+    before = (tmp_path / "a.lts").stat().st_size
+    for pulse in range(8 * 3600 * 5):
+        lab.console.advance(pulse / 5)
+        lab.console.pulse()
+    assert 0 < (tmp_path / "a.lts").stat().st_size - before < 200_000
+    lab.do("set lamp off")
+    assert lab.bodies(Kind.STATUS)[-1]["gauges"]["light"]["text"] == "off"
+    lab.console.close()
