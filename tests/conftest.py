@@ -1,10 +1,14 @@
 import os
+import signal
 import subprocess
+import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from instrument.session.serving.client import statuses
 from tests.driving import PROGRAM, Driver
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -30,8 +34,24 @@ def own_folders(tmp_path, monkeypatch):
     """No test touches the user's journals or history."""
     monkeypatch.setenv("LABTTY_DIR", str(tmp_path / "journals"))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
-    for name in ("NO_COLOR", "COLUMNS", "LINES"):
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")
+    for name in ("NO_COLOR", "LABTTY_THEME", "COLUMNS", "LINES"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(autouse=True)
+def own_benches():
+    """No test meets the user's benches, or leaves one of its own running."""
+    # A socket's path must be short, which tmp_path is not.
+    with tempfile.TemporaryDirectory(prefix="lt", dir="/tmp") as folder, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LABTTY_SOCKETS", folder)
+        patch.setenv("LABTTY_IDLE", "20")
+        yield Path(folder)
+        patch.setenv("LABTTY_SOCKETS", folder)
+        for status in statuses():
+            with suppress(KeyError, ProcessLookupError):
+                if status["pid"] != os.getpid():
+                    os.kill(status["pid"], signal.SIGKILL)
 
 
 @pytest.fixture

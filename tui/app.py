@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, ClassVar
 
 from textual import events
@@ -15,6 +15,7 @@ from textual.message import Message
 
 from instrument.errors import described
 from instrument.records import DATA_KINDS, Kind, Record
+from tui.attached import AttachedSource
 from tui.layout import CSS, arrange
 from tui.panels.bars import Cramped, Footer, Header, Sign
 from tui.panels.command_line import CommandLine
@@ -33,6 +34,7 @@ from tui.text.transcript import Line
 
 if TYPE_CHECKING:
     from instrument.commands.parser import Command
+    from instrument.commands.registry import Verb
 
 _FRAME = 1 / 20
 _PLOTTED = DATA_KINDS | {Kind.VIEW, Kind.BENCH}
@@ -103,6 +105,12 @@ class LabApp(TerminalApp, inherit_bindings=False):
         for widget in self.screen_stack[0].query(Drawn):
             widget.wear(skin)
 
+    def verbs(self) -> Iterable["Verb"]:
+        """What the palette offers."""
+        from instrument.commands.registry import verbs_at
+
+        return verbs_at(self.state.bench.get("name", ""))
+
     def on_mount(self) -> None:
         self._arrange()
         self.call_after_refresh(self.source.start, self.deliver)
@@ -152,6 +160,7 @@ class LabApp(TerminalApp, inherit_bindings=False):
 
     def _redraw(self, *, plots: bool) -> None:
         self._arrange()
+        self._header.place = self.source.place
         self._footer.hint = self._hint()
         for widget in self.screen_stack[0].query(Drawn):
             if plots or not isinstance(widget, PlotPanel):
@@ -270,16 +279,21 @@ class LabApp(TerminalApp, inherit_bindings=False):
         elif prompt.get("keymap") and not (prompt.get("question") or self.state.working):
             self.action_send("keys off")
         else:
-            self.action_send("stop")
+            self._stop()
+
+    def _stop(self) -> None:
+        # At the question whether to stop or detach, `stop` would be an answer, and an empty line backs out.
+        self.action_send("" if self.state.prompt.get("leaving") else "stop")
 
     def action_interrupt(self) -> None:
         if self._line.value:
             self._line.value = ""
         elif self.state.working or self.state.prompt.get("lock") or self.state.prompt.get("question"):
-            self.action_send("stop")
+            self._stop()
         else:
             self.state.type([Line("text", "Ctrl+Q or `quit` leaves the console.")])
             self._redraw(plots=False)
 
     def action_leave(self) -> None:
-        self.exit()
+        if not (isinstance(self.source, AttachedSource) and self.source.ask_to_quit()):
+            self.exit()

@@ -16,8 +16,11 @@ _CLOSING = 10.0  # seconds that a command at work is given to finish
 
 
 class Source(Protocol):
-    place: str
     ends_with_session: bool
+
+    @property
+    def place(self) -> str:
+        """What the header shows in place of the journal's path, if anything."""
 
     def start(self, deliver: Listener) -> None:
         """Return at once, and deliver the records from another thread."""

@@ -86,6 +86,8 @@ class Lab:
         self.paused: Callable[[], Procedure[Reply]] | None = None  # carries the paused method on
         self.single_keys = False
         self.quitting = False
+        self.detachable = False  # whether the bench has a process of its own
+        self.detaching = False
         self.warnings: list[str] = []
         self._seed = seed
         self._benches: dict[str, Bench] = {}

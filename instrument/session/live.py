@@ -4,7 +4,9 @@ import queue
 import threading
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple, Protocol
 
 from instrument.commands.scanner import without_comment
 from instrument.errors import described
@@ -16,14 +18,27 @@ _FEW = 20  # lines that may be waiting just because they were typed fast
 _SLICE = 0.05  # wall seconds of work between looks at the keyboard
 
 
+class Sender(Protocol):
+    """Whoever sent a line, and wants a hand in its beginning, or to know that it never will begin."""
+
+    def submit(self, console: Console, line: str) -> None: ...
+
+    def drop(self) -> None: ...
+
+
+class _Waiting(NamedTuple):
+    line: str
+    batch: int | None  # None if what follows goes on after an error
+    sender: Sender | None
+
+
 class Live:
     """Lines that arrive together follow each other with no bench time between, so they give a script's numbers."""
 
     def __init__(self, console: Console, batches: Sequence[Sequence[str]] = ()) -> None:
-        self._console = console
-        self._inbox: queue.SimpleQueue[tuple[Sequence[str], bool] | None] = queue.SimpleQueue()
-        # Each waiting line has the number of its batch, or None if it goes on after an error.
-        self._waiting: deque[tuple[str, int | None]] = deque()
+        self.console = console
+        self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._waiting: deque[_Waiting] = deque()
         self._batches = 0
         self._batch: int | None = None
         self._failures = 0
@@ -31,76 +46,97 @@ class Live:
         self._thread = threading.Thread(target=self._work, name="bench", daemon=True)
         self._ended = threading.Event()
         for lines in batches:
-            self._enqueue(lines, True)
+            self._enqueue(lines, True, None)
 
     def start(self) -> None:
         self._thread.start()
 
     def send(self, lines: Sequence[str], *, stop_at_error: bool = True) -> None:
-        self._inbox.put((lines, stop_at_error))
+        if lines:
+            self.call(partial(self.take, lines, stop_at_error))
+
+    def call(self, action: Callable[[], None]) -> None:
+        """Have something done in the bench's thread, between its steps."""
+        self._inbox.put(action)
 
     def finish(self) -> None:
         """Close the session once every line that was sent is done."""
-        self._inbox.put(None)
+        self.call(self._end)
+
+    def _end(self) -> None:
+        self._ending = True
 
     def join(self, timeout: float | None = None) -> bool:
         return self._ended.wait(timeout)
 
-    def _take(self, lines: Sequence[str], stop_at_error: bool) -> None:
-        console = self._console
+    @property
+    def at_work(self) -> bool:
+        """Whether anything would go on with no operator."""
+        return bool(self.console.lab.clock.tasks or (self._waiting and not self._held))
+
+    def _submit(self, line: str, sender: Sender | None) -> None:
+        if sender:
+            sender.submit(self.console, line)
+        else:
+            self.console.submit(line)
+
+    def take(self, lines: Sequence[str], stop_at_error: bool = True, sender: Sender | None = None) -> None:
+        """As `send`, from within the bench's thread."""
+        console = self.console
         verb = console.verb_at_once(lines[0]) if len(lines) == 1 and stop_at_error else None
         if verb and (console.busy or (verb in ("stop", "quit") and (len(self._waiting) > _FEW or self._held))):
             if verb in ("stop", "quit"):
                 self._drop_waiting(len(self._waiting))
             failures = console.failures
-            console.submit(lines[0])
+            self._submit(lines[0], sender)
             self._failures += console.failures - failures
             return
         if self._held and len(lines) == 1:
-            self._waiting.appendleft((lines[0], None))
+            self._waiting.appendleft(_Waiting(lines[0], None, sender))
             return
-        self._enqueue(lines, stop_at_error)
+        self._enqueue(lines, stop_at_error, sender)
         if console.busy and len(lines) == 1 and lines[0] and stop_at_error:
             console.lab.say(f"`{lines[0]}` waits its turn. `stop` ends what is running.")
 
-    def _enqueue(self, lines: Sequence[str], stop_at_error: bool) -> None:
+    def _enqueue(self, lines: Sequence[str], stop_at_error: bool, sender: Sender | None) -> None:
         self._batches += 1
         if len(lines) > 1:
             lines = [line for line in lines if without_comment(line)]
         batch = self._batches if stop_at_error and len(lines) > 1 else None
-        self._waiting.extend((line, batch) for line in lines)
+        self._waiting.extend(_Waiting(line, batch, sender) for line in lines)
 
     @property
     def _held(self) -> bool:
         """Whether a script's lines wait while the operator deals with a method's question or pause."""
-        scripted = bool(self._waiting) and self._waiting[0][1] is not None
-        return scripted and waits_for_operator(self._console.lab, (line for line, _ in self._waiting))
+        scripted = bool(self._waiting) and self._waiting[0].batch is not None
+        return scripted and waits_for_operator(self.console.lab, (waiting.line for waiting in self._waiting))
 
     def _drop_waiting(self, count: int) -> None:
         for _ in range(count):
-            self._waiting.popleft()
+            if sender := self._waiting.popleft().sender:
+                sender.drop()
         if count:
-            self._console.lab.say(f"Lines that were waiting and are not run: {count}.")
+            self.console.lab.say(f"Lines that were waiting and are not run: {count}.")
 
     def _begin_next(self) -> bool:
-        console = self._console
+        console = self.console
         if console.busy:
             return False
         halted = console.lab.paused or (console.lab.question and console.lab.question.for_operator)
         if console.failures > self._failures and self._batch is not None and not halted:
-            self._drop_waiting(sum(batch == self._batch for _, batch in self._waiting))
+            self._drop_waiting(sum(waiting.batch == self._batch for waiting in self._waiting))
         self._failures = console.failures
         if not self._waiting or console.lab.quitting or self._held:
             return False
-        line, batch = self._waiting.popleft()
+        line, batch, sender = self._waiting.popleft()
         # An answer carries on the script that asked.
         self._batch = self._batch if halted and batch is None else batch
-        console.submit(line)
+        self._submit(line, sender)
         return True
 
     def _catch_up(self, elapsed: float) -> None:
         """Do what is due. A machine that cannot keep the pace lets the clock run slower."""
-        console, lab = self._console, self._console.lab
+        console, lab = self.console, self.console.lab
         speed, deadline = lab.speed, time.monotonic() + _SLICE
         target = lab.clock.now + elapsed * speed
         while time.monotonic() < deadline and lab.speed == speed and not lab.quitting:
@@ -111,8 +147,8 @@ class Live:
                     return
 
     def _rest(self) -> float:
-        lab = self._console.lab
-        if self._waiting and not self._console.busy and not self._held:
+        lab = self.console.lab
+        if self._waiting and not self.console.busy and not self._held:
             return 0.0
         due = lab.clock.next_due
         return _PULSE if due is None else min(_PULSE, max(due - lab.clock.now, 0.0) / lab.speed + 0.002)
@@ -120,30 +156,28 @@ class Live:
     def _work(self) -> None:
         try:
             self._serve()
-            self._console.close()
+            self.console.close()
         except OSError:
             pass  # whoever was listening has gone, and the journal holds all that was shown
         finally:
             self._ended.set()
 
     def _serve(self) -> None:
-        console = self._console
+        console = self.console
         last, pulsed = None, 0.0
         rest = 0.0
         while not (console.lab.quitting or (self._ending and not console.busy and (self._held or not self._waiting))):
             try:
-                message = self._inbox.get(timeout=rest)
+                action = self._inbox.get(timeout=rest)
             except queue.Empty:
-                message = ((), False)
+                action = None
             try:
                 # The time that has passed goes before the line that ended the wait.
                 now = time.monotonic()
                 self._catch_up(now - last if last else 0.0)
                 last = now
-                if message is None:
-                    self._ending = True
-                elif message[0]:
-                    self._take(*message)
+                if action and not console.lab.quitting:
+                    action()
                 if now - pulsed >= _PULSE:
                     pulsed = now
                     console.pulse()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from tui.cli.options import ASCII, FOLDER, SEED, SPEED
+from tui.cli.options import FOLDER, SEED, SPEED, screen_options
 from tui.cli.screen import has_screen, show
 
 
@@ -24,13 +24,14 @@ def _known_bench(_ctx: click.Context, _parameter: click.Parameter, name: str | N
 @SEED
 @click.option("--speed", type=SPEED, default=1.0, metavar="X", help="Bench seconds to a real second.")
 @FOLDER
-@ASCII
+@screen_options
 @click.option("--plain", is_flag=True, help="A line-by-line prompt, with no full screen.")
 def console(
     files: tuple[str, ...], bench: str, seed: int | None, speed: float, folder: Path | None, ascii: bool, plain: bool
 ) -> None:
     """Open the console."""
-    from tui.sources import Launch, LiveSource
+    from tui.attached import new_bench
+    from tui.sources import Launch
 
     for file in files:
         if file.lower().endswith(".lts"):
@@ -41,4 +42,4 @@ def console(
 
         run_plain(launch, ascii)
     else:
-        show(LiveSource(launch), ascii)
+        show(new_bench(launch), ascii)

@@ -8,6 +8,10 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from tui.app import LabApp
+    from tui.attached import AttachedSource
     from tui.sources import Source
 
 
@@ -15,17 +19,19 @@ def has_screen() -> bool:
     return sys.stdin.isatty() and sys.stdout.isatty() and os.environ.get("TERM") not in ("dumb", "unknown")
 
 
-def show(source: "Source", ascii: bool) -> None:
+def show(source: "Source", ascii: bool, screen: "Callable[..., LabApp] | None" = None) -> None:
     from tui.app import LabApp
     from tui.skin import THEMES
     from tui.terminal.abilities import is_unicode_terminal
 
     chosen = click.get_current_context().meta
     skin = replace(THEMES[chosen.get("screen.theme") or "dark"], ascii=ascii or not is_unicode_terminal())
-    app = LabApp(source, skin, slow_link=bool(chosen.get("screen.slow_link")))
+    app = (screen or LabApp)(source, skin, slow_link=bool(chosen.get("screen.slow_link")))
     try:
         app.run()
     finally:
         source.close()
-    if source.ends_with_session and not source.place and app.state.opening.get("journal"):
+    if isinstance(source, AttachedSource):
+        source.take_leave()
+    elif source.ends_with_session and not source.place and app.state.opening.get("journal"):
         click.echo(f"The session is recorded in {app.state.opening['journal']}")

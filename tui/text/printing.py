@@ -19,6 +19,9 @@ class TextPrinter:
         self._transcript = Transcript(echo=echo)
         self._ascii = ascii or not is_unicode_terminal()
 
+    def echo(self, on: bool) -> None:
+        self._transcript.echo = on
+
     def __call__(self, record: Record) -> None:
         if lines := self._transcript.lines(record):
             _print("\n".join(printable(line.text, ascii=self._ascii) for line in lines))

@@ -28,7 +28,7 @@ class Transcript:
     """With `echo` off, commands are not typed again, as where the terminal has shown them."""
 
     def __init__(self, *, echo: bool = True) -> None:
-        self._echo = echo
+        self.echo = echo
         self._commands: dict[int, str] = {}
         self._last_typed: int | None = None
         self._question: str | None = None
@@ -45,7 +45,7 @@ class Transcript:
             if body.get("nested"):
                 self._last_typed = record.seq
                 return [] if line.startswith("reply") else [Line("row", _NESTED + line)]
-            if not self._echo:
+            if not self.echo:
                 return []
             self._last_typed = record.seq
             if self._question and line.partition(" ")[0] == "reply":

@@ -138,7 +138,7 @@ def keys(lab: Lab, state: str = "on") -> Reply:
 def reply(lab: Lab, text: str = "") -> Procedure[Reply]:
     """Answer the question that stands.
 
-    While one does, any other line but `stop` and `quit` is taken as the answer.
+    While one does, any other line but `stop`, `detach` and `quit` is taken as the answer.
     """
     question = lab.question
     if question is None:
@@ -154,7 +154,7 @@ def reply(lab: Lab, text: str = "") -> Procedure[Reply]:
 
 @verb("note", Text("text", "anything worth remembering"), example="note new column today", at_once=True, passive=True)
 def note(lab: Lab, text: str) -> Reply:
-    """Write a remark in the journal."""
+    """Write a remark in the journal, which is a bookmark in its replay."""
     return Reply()
 
 
@@ -173,9 +173,24 @@ def journal(lab: Lab, place: str | None = None) -> Reply:
     return lab.operator.journal(place)
 
 
+@verb("detach", at_once=True, passive=True)
+def detach(lab: Lab) -> Reply:
+    """Leave the console, and let the bench go on.
+
+    `labtty attach` returns to it.
+    """
+    if not lab.detachable:
+        raise LabError("This bench cannot outlive its console. One that `labtty` starts at a terminal can.")
+    lab.detaching = True
+    return Reply()
+
+
 @verb("quit", aliases=["exit"], at_once=True)
 def quit_console(lab: Lab) -> Reply:
-    """Leave the console. A run is stopped, and the journal keeps everything."""
+    """Leave the console. A run is stopped, and the journal keeps everything.
+
+    Typed in mid-run, it first asks whether to stop or to `detach`.
+    """
     lab.clock.stop(list(lab.clock.tasks))
     lab.quitting = True
     return Reply()

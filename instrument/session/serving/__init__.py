@@ -1,0 +1,1 @@
+"""A Console in a process of its own, served to its screens through a Unix socket."""

@@ -1,0 +1,74 @@
+"""The core's process: how a console starts it, and what it then runs."""
+
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from instrument.errors import described
+from instrument.session.serving.client import working_folder
+from instrument.session.serving.wire import framed, messages, transmit
+from tui.sources import Launch
+
+
+def _as_json(launch: Launch) -> dict[str, Any]:
+    values = {field.name: getattr(launch, field.name) for field in fields(launch)}
+    return {name: {"path": str(value)} if isinstance(value, Path) else value for name, value in values.items()}
+
+
+def _from_json(values: dict[str, Any]) -> Launch:
+    known: dict[str, Any] = {name: Path(v["path"]) if isinstance(v, dict) else v for name, v in values.items()}
+    return Launch(**known)
+
+
+def start_core(launch: Launch) -> socket.socket:
+    """Start a core that no terminal can hang up on, and give the operator's link to it."""
+    ours, theirs = socket.socketpair()
+    # A shell's <(...) is a file that only this process has open.
+    piped = [int(found[1]) for file in launch.files if (found := re.fullmatch(r"/dev/fd/(\d+)", file))]
+    with theirs:
+        core = subprocess.Popen(
+            [sys.executable, "-P", "-m", "tui.core"],
+            stdin=theirs.fileno(),
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            pass_fds=[handle for handle in piped if handle > 2 and Path(f"/dev/fd/{handle}").exists()],
+            start_new_session=True,
+        )
+    threading.Thread(target=core.wait, daemon=True).start()
+    transmit(ours, framed(_as_json(launch)))
+    # The core answers before it is sent more, so that the launch is all that its first read takes.
+    ours.recv(1)
+    return ours
+
+
+def main() -> None:
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    link = socket.socket(fileno=os.dup(0))
+    with Path(os.devnull).open() as nothing:
+        os.dup2(nothing.fileno(), 0)
+    launch = _from_json(next(messages(link)))
+    link.sendall(b"\n")
+    try:
+        from instrument.session.places import journal_folder
+        from instrument.session.serving.server import Server
+
+        server = Server()
+        # The core follows its operators from folder to folder, and the journal must be found from any.
+        live = replace(launch, folder=journal_folder(launch.folder).absolute()).open(server.hear)
+        signal.signal(signal.SIGTERM, lambda *_: live.call(lambda: server.stop("The system ended the bench.")))
+        server.serve(live, link, working_folder())
+    except Exception as error:
+        with suppress(OSError):
+            transmit(link, framed({"refused": f"The bench did not start. {described(error)}"}))
+
+
+if __name__ == "__main__":
+    main()
