@@ -12,6 +12,7 @@ from instrument.lab.view import CHROMATOGRAM, SPECTRUM
 from instrument.records import Body
 from tui.panels.panel import Row, cut, width_of
 from tui.plotting import Baseline, Drawing, Look, Mark, Series, draw_lines, draw_map
+from tui.plotting.shading import Bins
 from tui.skin import Skin
 from tui.state import ScreenState
 from tui.text.safety import printable
@@ -27,6 +28,7 @@ class Figure:
         self._curves: list[Labelled] = []
         self._series: list[Series] = []
         self._drawing = Drawing([])
+        self._bins = Bins()
 
     @property
     def _pane(self) -> Body:
@@ -44,8 +46,17 @@ class Figure:
             self._made_from = made_from
             self._curves = curves_of(shelf, self._name, names, time)
             scattered = {name for name in names if shelf.entries[name].notes.get("points")}
+            before = {series.label: series for series in self._series}
             self._series = [
-                Series(one.x, one.y, label, sd=one.sd, points=pane["points"] or label in scattered, ceiling=one.ceiling)
+                Series(
+                    one.x,
+                    one.y,
+                    label,
+                    sd=one.sd,
+                    points=pane["points"] or label in scattered,
+                    ceiling=one.ceiling,
+                    before=before.get(label),
+                )
                 for label, one in self._curves
             ]
 
@@ -71,8 +82,10 @@ class Figure:
         common: dict[str, Any] = {"x_unit": first.x_unit, "y_unit": first.y_unit, "cursor": pane["cursor"]}
         common |= {"x_range": self._x_range()}
         if run := self._mapped():
+            common["bins"] = self._bins
             self._drawing = draw_map(run.x, run.wavelengths, run.y, width - 1, height, self._look, **common)
             return self._drawing.lines
+        self._bins = Bins()
         peaks, marks = (self._entries[0].notes.get(key) or [] for key in ("peaks", "marks"))
         self._drawing = draw_lines(
             self._series,

@@ -4,6 +4,7 @@ python tests/benchmarks/bench_long_run.py [DIODES]
 
 Each side runs in a process of its own. The core writes a journal, and the screen's side reads it, folds it, and draws
 both plots every fourth scan. A long session and a short one take turns, so that a busy machine slows both alike.
+Both are timed when their curves fill the same share of the plot. It takes about three minutes at 128 diodes.
 """
 
 import multiprocessing
@@ -37,11 +38,11 @@ def memory(which):
 
 
 class Core:
-    def __init__(self, path, diodes):
+    def __init__(self, path, diodes, scans):
         self.console = Console([], seed=1, journal=named_journal(path))
         self.shelf = self.console.lab.data.shelf
-        lines = [f"set diodes {diodes}", f"set tbs {TBS}", "set runtime 100", "monitor 630 430", "inject green-dye"]
-        assert run_script(self.console, lines) is None
+        settings = [f"set diodes {diodes}", f"set tbs {TBS}", f"set runtime {1.2 * scans * TBS / 60:g}"]
+        assert run_script(self.console, [*settings, "monitor 630 430", "inject green-dye"]) is None
 
     def scan(self, count, *, timed=False):
         for done in range(count):
@@ -54,7 +55,7 @@ class Core:
 
 
 class Screen:
-    def __init__(self, path, _):
+    def __init__(self, path, *_):
         self.records, self.state = iter(JournalReader(path)), ScreenState()
         self.shelf = self.state.shelf
         self.figures = [Figure(self.state, Skin(), pane) for pane in ("spectrum", "chromatogram")]
@@ -82,7 +83,7 @@ class Screen:
 
 def measured(side, folder, diodes):
     """Microseconds a scan at FEW and at MANY, and the worst peak of memory against the arrays' size."""
-    long = side(folder / "long.lts", diodes)
+    long = side(folder / "long.lts", diodes, MANY)
     long.scan(10, timed=True)
     idle, worst = memory("VmRSS"), 0.0
 
@@ -95,7 +96,7 @@ def measured(side, folder, diodes):
         long.scan(1000)
         worst = max(worst, peak())
     before = memory("VmRSS")
-    short = side(folder / "short.lts", diodes)
+    short = side(folder / "short.lts", diodes, FEW)
     short.scan(FEW)
     idle += memory("VmRSS") - before
     costs = {short: [], long: []}

@@ -14,6 +14,7 @@ class Series:
 
     `x` ascends. A NaN in `y` is a gap; an infinity is a gap with an arrow at the plot's edge.
     Values at or over `ceiling` are marked as saturated. `sd` gives a sparse scatter its error bars.
+    `before` is the series that this one replaces, whose indexes are kept if the curve has only grown.
     """
 
     def __init__(
@@ -25,6 +26,7 @@ class Series:
         sd: ArrayLike | None = None,
         points: bool = False,
         ceiling: float | None = None,
+        before: "Series | None" = None,
     ) -> None:
         xs, ys = np.ascontiguousarray(x, dtype=np.float64), np.asarray(y, dtype=np.float64)
         if xs.ndim != 1 or xs.shape != ys.shape:
@@ -37,6 +39,7 @@ class Series:
         self.label = label
         self.points = points
         self.ceiling = ceiling
+        self._before: Pyramid | None = vars(before).get("pyramid") if before else None
 
     @cached_property
     def finite(self) -> Floats:
@@ -51,4 +54,4 @@ class Series:
 
     @cached_property
     def pyramid(self) -> Pyramid:
-        return Pyramid(self.finite)
+        return Pyramid(self.finite, self._before)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tui.plotting import y_axis
-from tui.plotting.arrays import Floats, Indices, Mask
+from tui.plotting.arrays import Floats, Indices, Mask, continues
 from tui.plotting.canvas import Canvas
 from tui.plotting.drawing import Drawing
 from tui.plotting.frame import Frame, data_rows, hint
@@ -21,6 +21,21 @@ _MISSING = "╳"
 # The key's width is fixed, as its labels are known only once the map has been cut to fit beside it.
 _KEY_WIDTH = 9
 _LEAST_WIDTH_FOR_KEY = 30
+
+
+class Bins:
+    """The greatest values of slices of a table's rows, kept from one drawing to the next while the table only grows."""
+
+    def __init__(self) -> None:
+        self._table: Floats = np.empty((0, 0))
+        self._known: dict[tuple[int, int], Floats] = {}
+
+    def of(self, table: Floats, slices: Sequence[tuple[int, int]]) -> list[Floats]:
+        known = self._known if continues(table, self._table) else {}
+        # Slice by slice, because reduceat is several times slower down the long axis of a big table.
+        rows = [known[cut] if cut in known else np.fmax.reduce(table[cut[0] : cut[1]], axis=0) for cut in slices]
+        self._table, self._known = table, dict(zip(slices, rows, strict=True))
+        return rows
 
 
 def draw_map(
@@ -37,6 +52,7 @@ def draw_map(
     cursor: float | None = None,
     empty: str = "",
     wavelength_unit: str = "nm",
+    bins: Bins | None = None,
 ) -> Drawing:
     """Draw `values[i, j]`, taken at `times[i]` and `wavelengths[j]`, in exactly `width` × `height` cells.
 
@@ -55,8 +71,8 @@ def draw_map(
     frame = Frame(width, height, look, y, y_axis.within(y, rows), wavelength_unit, axes=True, margin=margin)
     area = frame.area
 
-    by_time, in_time = _pool(table, across, x, area.width)
-    pooled, in_band = _pool(by_time.T, up, y, rows)
+    by_time, in_time = _pool(table, across, x, area.width, bins or Bins())
+    pooled, in_band = _pool(by_time.T, up, y, rows, Bins())
     cells, covered = pooled[::-1], in_band[::-1, None] & in_time
 
     levels = thresholds(cells[:, in_time], min(rows, len(_SHADES) - 1))
@@ -77,15 +93,13 @@ def draw_map(
     return frame.finish(x, x_unit)
 
 
-def _pool(table: Floats, axis: Floats, scale: Scale, count: int) -> tuple[Floats, Mask]:
+def _pool(table: Floats, axis: Floats, scale: Scale, count: int, bins: Bins) -> tuple[Floats, Mask]:
     """Reduce a table's rows to `count` bins, and say which bins the data reach."""
     pooled = np.full((count, table.shape[1]), np.nan)
     cuts = scale.split(axis, count)
-    # Slice by slice, because reduceat is several times slower down the long axis of a big table.
-    for index, (start, stop) in enumerate(pairwise(cuts.tolist())):
-        if stop > start:
-            pooled[index] = np.fmax.reduce(table[start:stop], axis=0)
     occupied = cuts[1:] > cuts[:-1]
+    if occupied.any():
+        pooled[occupied] = bins.of(table, [(start, stop) for start, stop in pairwise(cuts.tolist()) if stop > start])
     between = ~occupied & (cuts[:-1] > 0) & (cuts[:-1] < len(axis))
     pooled[between] = table[_nearest(axis, cuts[:-1][between], scale.at((np.flatnonzero(between) + 0.5) / count))]
     return pooled, occupied | between
