@@ -49,7 +49,7 @@ def arrange(screen: Screen[Any], state: ScreenState, enlarged: Panel | None) -> 
     if cramped.display:
         return
     footer.styles.height = keys = footer.height_at(width)
-    height -= keys - 1
+    height -= keys - 1 + len(screen.query("#timeline"))
     part = {widget.id: widget for widget in screen.walk_children(Panel)}
     middle, side, plots = (screen.get_widget_by_id(name) for name in ("middle", "side", "plots"))
     teletype, sign = screen.get_widget_by_id("teletype", TeletypePanel), screen.get_widget_by_id("sign", Sign)

@@ -14,10 +14,8 @@ if TYPE_CHECKING:
 
 class VerbProvider(Provider):
     def _entries(self) -> Iterator[tuple["Verb", Content, "partial[None]"]]:
-        from instrument.commands.registry import verbs_at
-
         app = cast("LabApp", self.app)
-        for verb in sorted(verbs_at(app.state.bench.get("name", "")), key=lambda verb: verb.name):
+        for verb in sorted(app.verbs(), key=lambda verb: verb.name):
             shown = Content.assemble((f"{verb.name:<14}", "bold"), app.skin.piece(verb.summary).text)
             yield verb, shown, partial(app.begin_line, f"{verb.name} ")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from instrument.commands.parser import read_command
-from instrument.commands.registry import verbs_at, words_at
+from instrument.commands.registry import words_at
 from instrument.commands.scanner import LONGEST_LINE, Scanner, Vocabulary, matching, quoted
 from instrument.errors import LabError
 
@@ -32,7 +32,7 @@ def _split(line: str) -> tuple[str, str]:
 
 
 def _verb_hint(begun: str, vocabulary: Vocabulary) -> str:
-    words = words_at(vocabulary.bench)
+    words = vocabulary.words or words_at(vocabulary.bench)
     verbs = {words[word].name: words[word] for word in matching(begun, words)}
     if len(verbs) != 1:
         return "  ".join(sorted(verbs))
@@ -52,7 +52,8 @@ def complete(line: str, vocabulary: Vocabulary) -> Completion:
         words = [word for argument in expected for word in argument.choices(scanner, begun)]
         hint = "  or  ".join(dict.fromkeys(argument.explained(scanner) for argument in expected))
     else:
-        words, hint = sorted(verb.name for verb in verbs_at(vocabulary.bench)), _verb_hint(begun, vocabulary)
+        known = vocabulary.words or words_at(vocabulary.bench)
+        words, hint = sorted(word for word, verb in known.items() if word == verb.name), _verb_hint(begun, vocabulary)
     choices = list(dict.fromkeys(word for word in words if word.casefold().startswith(begun.casefold())))
     shared = "".join(first[0] for first in takewhile(lambda same: len(set(same)) == 1, zip(*choices, strict=False)))
     if len(choices) == 1 and not shared.endswith("/"):

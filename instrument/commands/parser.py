@@ -24,7 +24,7 @@ class Command:
 
 def _word_meant(scanner: Scanner, token: Token) -> str:
     vocabulary, typed = scanner.vocabulary, token.text.casefold()
-    words = words_at(vocabulary.bench)
+    words = vocabulary.words or words_at(vocabulary.bench)
     if typed in words:
         return typed
     if elsewhere := [verb.bench for verb in all_verbs() if typed in (verb.name, *verb.aliases, *verb.shortcuts)]:
@@ -56,7 +56,7 @@ def read_command(scanner: Scanner) -> Command:
         word, token = "run", Token("", token.start, token.start)
     else:
         word = _word_meant(scanner, token)
-    verb = words_at(scanner.vocabulary.bench)[word]
+    verb = (scanner.vocabulary.words or words_at(scanner.vocabulary.bench))[word]
     scanner.take(token, verb.name)
     if word in verb.shortcuts:
         command = parse(verb.shortcuts[word], scanner.vocabulary)

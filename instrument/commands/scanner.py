@@ -9,6 +9,7 @@ from instrument.errors import LabError, near_match
 
 if TYPE_CHECKING:
     from instrument.commands.arguments import Argument
+    from instrument.commands.registry import Verb
 
 LONGEST_LINE = 10_000
 
@@ -54,6 +55,7 @@ class Vocabulary:
 
     bench: str = ""
     names: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    words: Mapping[str, "Verb"] | None = None  # what can begin a line, where that is not the bench's verbs
 
     def of(self, category: str) -> Mapping[str, str]:
         return self.names.get(category, {})

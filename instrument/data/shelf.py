@@ -96,7 +96,12 @@ class Entry:
     def as_it_was(self, count: int) -> Dataset:
         """The dataset when it had grown to `count` rows. It shares their memory."""
         arrays: dict[str, Any] = {name: column.filled()[:count] for name, column in self._columns.items()}
-        return replace(self._dataset, **arrays) if arrays else self._dataset
+        whole = self.dataset
+        if not self._in_order:
+            return replace(whole, **arrays)
+        shorter = copy.copy(whole)
+        vars(shorter).update(arrays)
+        return shorter
 
     def append(self, rows: Body) -> None:
         """`rows` has x and y, and sd if the dataset has."""

@@ -164,6 +164,7 @@ class JournalReader:
         self.torn = False
         self.count = 0
         self.last_hash = ""
+        self.place = Place()
 
     @property
     def ending(self) -> str:

@@ -7,6 +7,7 @@ from instrument.records import Kind
 from instrument.session.journal import JournalReader
 from instrument.session.verifying import verify
 from tests.driving import PROGRAM
+from tests.serving import status
 from tests.terminal import Terminal
 
 BRAILLE = "[\u2801-\u28ff]"
@@ -26,7 +27,7 @@ def test_a_session_from_the_keyboard_and_its_replay(tmp_path):
     assert verify(JournalReader(journal))
     with Terminal(PROGRAM, "replay", journal, size=(140, 40)) as terminal:
         terminal.expect("replay of")
-        terminal.press("Escape")
+        terminal.press("End")
         terminal.expect(rf"(?s)Chromatogram green-dye@630.*{BRAILLE}.*{area}.*The replay has ended. Ctrl")
         terminal.type("quit")
         terminal.expect("exit status 0")
@@ -42,19 +43,27 @@ def test_after_kill_9_the_journal_has_every_scan_that_was_shown(tmp_path):
         terminal.expect("inject green-dye")
         terminal.type("inject green-dye")
         terminal.expect(r"scans +[2-9]\d")
-        os.kill(terminal.program, signal.SIGKILL)
-        shown = int(terminal.expect(r"(?s)(?=.*exit status).*scans +(\d+)")[1])
+        os.kill(status()["pid"], signal.SIGKILL)
+        shown = int(terminal.expect(r"(?s)BENCH LOST.*scans +(\d+).*process has died")[1])
+        terminal.press("C-q")
+        terminal.expect(r"(?s)labtty resume .*exit status 1")
     reader = JournalReader(next((tmp_path / "journals").iterdir()))
     assert sum(record.kind == Kind.APPEND and record.body["name"] == "green-dye" for record in reader) >= shown
     assert verify(reader)
     assert "interrupted" in reader.ending
 
 
-def test_the_plain_prompt_completes_and_is_interrupted():
+def test_the_plain_prompt_completes_detaches_and_is_interrupted():
     with Terminal(PROGRAM, "--plain") as terminal:
         terminal.expect("(?m)^>")
         terminal.press("inj", "Tab", "gre", "Tab", "Enter")
         terminal.expect("Injected green-dye")
+        terminal.type("quit")
+        terminal.expect(r"Stop it or detach\? \(s/d\)")
+        terminal.type("d")
+        terminal.expect("(?s)Detached.*exit status 0")
+    with Terminal(PROGRAM, "attach", "--plain") as terminal:
+        terminal.expect(r"(?s)> inject green-dye.*Journal: .*\n>")
         terminal.type("wait")
         terminal.expect("> wait\n")
         terminal.press("C-c")

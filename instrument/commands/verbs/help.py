@@ -33,7 +33,7 @@ def _overview(lab: Lab) -> Reply:
     return Reply("\n".join(lines), [_row(one) for one in verbs])
 
 
-def _explained(one: Verb) -> Reply:
+def explained(one: Verb) -> Reply:
     lines = [f"`{one.usage}`", one.help, f"Example: `{one.example}`"]
     others = [f"`{alias}`" for alias in one.aliases] + [f"`{word}` = `{line}`" for word, line in one.shortcuts.items()]
     if others:
@@ -67,9 +67,9 @@ def show_help(lab: Lab, subject: str | None = None) -> Reply:
         raise LabError(f"There is no help on {subject}.{mend}", about=subject)
     name = found[0]
     if name in words:
-        return _explained(words[name])
+        return explained(words[name])
     if name in declared:
         row = next(row for row in lab.bench.parameters.rows() if row["name"] == name)
         return Reply(f"{name} takes {row['range']}. {row['help']}\nExample: `set {name} {row['text']}`", [row])
-    reply = _explained(elsewhere[name])
+    reply = explained(elsewhere[name])
     return Reply(f"{reply.text}\nIt belongs to another bench: `bench {elsewhere[name].bench}`.", reply.rows)

@@ -1,0 +1,35 @@
+"""The player through its keys."""
+
+import asyncio
+
+import pytest
+
+from tests.tui.scripted import text_of
+from tui.player.app import PlayerApp
+from tui.skin import Skin
+
+
+@pytest.mark.parametrize(("size", "ascii"), [((80, 24), False), ((60, 16), True)])
+def test_keys_and_the_timeline(journals, opened, tmp_path, size, ascii):
+    async def watch():
+        app = PlayerApp(opened(journals["lc"]), Skin(ascii=ascii))
+        async with app.run_test(size=size) as pilot:
+            await pilot.press("space", "home", "]", "]")
+            at_bookmark = text_of(app)
+            *_, timeline, _, footer = at_bookmark.splitlines()
+            assert timeline.split()[:2] == ["paused", "14:00"]
+            assert timeline.count("*" if ascii else "◆") == 2
+            assert "Space play" in footer
+            assert "F1 help" in footer
+            assert at_bookmark.isascii() == ascii
+
+            await pilot.press("end", "left", ",", "[", "[", "home", "]", "]")
+            assert text_of(app) == at_bookmark
+
+            await pilot.press("f3", "left")
+            assert "> cursor chromatogram back" in [line.text for line in app.state.lines]
+            await pilot.press("escape", *"seek -1", "enter")
+            assert "13:59" in text_of(app)
+
+    asyncio.run(watch())
+    assert not (tmp_path / "state").exists()

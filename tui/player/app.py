@@ -1,0 +1,104 @@
+"""The full screen with a timeline, over a replay."""
+
+import time
+from collections.abc import Iterable
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from instrument.commands.parser import Command
+from instrument.commands.registry import Verb
+from tui.app import LabApp
+from tui.obeying import obey
+from tui.panels.panel import Panel, Send
+from tui.player.controls import LINES_OF_KEYS, PlayerFooter, PlayerLine
+from tui.player.source import ReplaySource
+from tui.player.timeline import Timeline
+from tui.skin import Skin
+from tui.text.transcript import Line
+
+_FRAME = 1 / 20
+# The journal is read between frames, in slices so short that no key is kept waiting.
+_READING, _BREATH = 0.03, 0.003
+_LONGEST_FRAME = 1.0  # after a suspension, the replay goes on from where it was
+
+
+class PlayerApp(LabApp):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("f6", "send('skip')")]
+
+    def __init__(self, source: ReplaySource, skin: Skin, *, slow_link: bool = False) -> None:
+        super().__init__(source, skin, slow_link=slow_link)
+        self.replay = source
+        source.attach(self.state, self._obey_screen)
+        self._line, self._footer = PlayerLine(source), PlayerFooter(source, skin)
+        self._ticked: float | None = None  # None while nothing moves, and no timer runs
+        self._plots_due = False
+
+    def compose(self) -> ComposeResult:
+        for widget in super().compose():
+            if widget.id == "prompt":
+                yield Timeline(self.state, self.skin, self.replay.transport)
+            yield widget
+
+    def verbs(self) -> Iterable[Verb]:
+        return [verb for word, verb in self.replay.words.items() if word == verb.name]
+
+    def on_mount(self) -> None:
+        self.call_after_refresh(self._wake)
+
+    def _wake(self) -> None:
+        if self._ticked is None and self.replay.transport.is_busy:
+            self._ticked = time.monotonic()
+            self.set_timer(_BREATH, self._tick)
+
+    def _tick(self) -> None:
+        transport = self.replay.transport
+        transport.index.read_on(_READING)
+        now = time.monotonic()
+        self._plots_due |= self.replay.tick(min(now - (self._ticked or now), _LONGEST_FRAME))
+        self._ticked = now if transport.is_busy else None
+        if self._ticked is None or self.pacer.allows(now, answer=False):
+            self._redraw(plots=self._plots_due)
+            self.pacer.drew(now, time.monotonic())
+            self._plots_due = False
+        if self._ticked is not None:
+            self.set_timer(_FRAME if transport.index.complete else _BREATH, self._tick)
+
+    def _take(self, *lines: str) -> None:
+        self.replay.send(lines)
+        if self.replay.quitting:
+            self.exit()
+            return
+        self._redraw(plots=True)
+        self._wake()
+
+    def _obey_screen(self, command: Command) -> str:
+        return obey(self, command)
+
+    def action_send(self, line: str) -> None:
+        self._take(line)
+
+    def on_send(self, message: Send) -> None:
+        message.prevent_default()
+        self._take(*message.lines)
+
+    def on_key(self, event: events.Key) -> None:
+        """The player's keys work from any panel that has no use of its own for them."""
+        free = isinstance(self.focused, Panel) and event.key not in self.screen.active_bindings
+        if free and event.key in LINES_OF_KEYS and not self._line.value:
+            event.prevent_default()
+            self._take(LINES_OF_KEYS[event.key])
+
+    def action_plots(self) -> None:
+        self._take("pause")
+        super().action_plots()
+
+    def action_interrupt(self) -> None:
+        self._take("pause")
+        if self._line.value:
+            self._line.value = ""
+        else:
+            self.state.type([Line("text", "Ctrl+Q or `quit` leaves the player.")])
+            self._redraw(plots=False)

@@ -1,0 +1,60 @@
+"""The command line and the footer, as they are in the player."""
+
+from functools import cached_property
+
+from textual import events
+
+from instrument.commands.completion import Completion, complete
+from tui.history import History
+from tui.panels.bars import Footer
+from tui.panels.command_line import CommandLine
+from tui.panels.panel import Row, Send, width_of
+from tui.player.source import ReplaySource
+from tui.player.verbs import KEYS
+from tui.skin import Skin
+
+LINES_OF_KEYS = {name: key.line for key in KEYS for name in key.names.split(",")}
+
+
+class _Unwritten(History):
+    """A replay touches no file but its journal, so its lines are kept in memory alone."""
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return []
+
+    def add(self, line: str) -> None:
+        self._at = None
+        if line.strip() and self.lines[-1:] != [line]:
+            self.lines.append(line)
+
+
+class PlayerLine(CommandLine):
+    def __init__(self, source: ReplaySource) -> None:
+        super().__init__(source.state)
+        self._source, self._history = source, _Unwritten()
+
+    def _completion(self, line: str) -> Completion:
+        return complete(line, self._source.vocabulary)
+
+    async def on_key(self, event: events.Key) -> None:
+        if not self.value and event.key in LINES_OF_KEYS:
+            event.stop()
+            event.prevent_default()
+            self.post_message(Send(LINES_OF_KEYS[event.key]))
+
+
+class PlayerFooter(Footer):
+    def __init__(self, source: ReplaySource, skin: Skin) -> None:
+        super().__init__(source.state, skin, id="footer")
+        self._transport = source.transport
+
+    def rows(self, width: int, height: int) -> list[Row]:
+        if self.hint:
+            return super().rows(width, height)
+        keys = {"Space": "pause" if self._transport.playing else "play", "←→": "seek", ",.": "step", "[]": "jump"}
+        keys |= {"-+": "speed", "F6": "skip", "F3": "cursor", "F4": "data", "F1": "help", "^Q": "quit"}
+        for spared in ("F4", "F6", "F3", "^Q" if self._transport.index.bookmarks else "[]"):
+            if width_of(self._keys(list(keys.items()), width)) > width + 1:
+                del keys[spared]
+        return [self._keys(list(keys.items()), width)]
