@@ -32,7 +32,9 @@ def datasets(draw):
         *axes[1:],
         sd=draw(st.none() | values),
         x_unit=draw(st.sampled_from(["", "nm", "min", "s", "us", "1/cm", "mM"])),
-        y_unit=draw(st.sampled_from(["", "AU", "mAU", "%T", "counts", "deg", "mAU/min", "mAU·s", "d(AU)/d(nm)", "a, b"])),
+        y_unit=draw(
+            st.sampled_from(["", "AU", "mAU", "%T", "counts", "deg", "mAU/min", "mAU·s", "d(AU)/d(nm)", "a, b"])
+        ),
         ceiling=draw(st.none() | st.floats(-10, 10)),
     )
 
