@@ -20,6 +20,7 @@ _FRAME = 0.2
 _MOST_FRAMES = 1000  # of a run's progress; each of the operator's commands has its own besides
 _LONGEST_GAP = 1.0
 _READING_TIME = 1.0  # for which the outcome of a command stays in sight
+_KEY_REPEAT = 0.1  # the same for a line that comes again, as from a cursor key
 _LAST_LOOK = 3.0
 _EVENTS = RESULT_KINDS | {Kind.MESSAGE}
 
@@ -60,11 +61,14 @@ def _is_typed(record: Record) -> bool:
 def _timed(records: Iterable[Record], speed: float) -> Iterator[tuple[float, Record]]:
     """Each record with its time in the film, which stands still while nothing but the status changes."""
     at = before = 0.0
+    last_line = None
     for record in records:
         if record.kind in _EVENTS:
             gap = min(max(record.time - before, 0.0) / speed, _LONGEST_GAP)
-            at += _READING_TIME if _is_typed(record) else gap
-            before = record.time
+            if _is_typed(record):
+                gap = _KEY_REPEAT if record.body["line"] == last_line else _READING_TIME
+                last_line = record.body["line"]
+            at, before = at + gap, record.time
         yield at, record
 
 
@@ -106,7 +110,7 @@ def cast(reader: JournalReader, speed: float | None = None, *, ascii: bool = Fal
         "version": 2,
         "width": WIDTH,
         "height": HEIGHT,
-        "timestamp": int(next(iter(reader)).wall),
+        "timestamp": int(next(iter(JournalReader(reader.path))).wall),
         "duration": events[-1][0],
         "title": printable(f"labtty: {reader.path.name}"),
         "env": {"TERM": "xterm-256color"},

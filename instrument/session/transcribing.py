@@ -1,5 +1,6 @@
 """Writes a session out as a script that gives the same numbers."""
 
+import re
 import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from instrument.formats.writing import save
 from instrument.records import RESULT_KINDS, Body, Kind, Record
 from instrument.session import cues
 
+_CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f\ud800-\udfff]")
 _TRACES = RESULT_KINDS | {Kind.READING, Kind.FILE}
 
 
@@ -20,6 +22,7 @@ class _Step:
     line: str
     start: float
     asked: bool = False  # a question stood, so that a `wait` before it would be taken as the answer
+    halted: bool = False  # that, or a method was paused; a `stop` on its own would end either
     inside: list["_Step"] = field(default_factory=list)  # those given while it was at work
     end: float | None = None
     error: str | None = None
@@ -32,9 +35,19 @@ class _Step:
     def verb(self) -> str:
         return self.line.partition(" ")[0]
 
+    @property
+    def scripted(self) -> str:
+        """The script must go on after a `quit` if the session was resumed."""
+        return "stop" if self.verb == "quit" and not self.halted else self.line
+
 
 def _one_line(text: object) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in str(text))
+    return _CONTROL.sub(" ", str(text))
+
+
+def _pause(until: float, begun: float, ended: float, *, asked: bool) -> str:
+    """Lets time pass after the line that began and ended at those times."""
+    return cues.timed(until - begun) if asked else f"wait {cues.seconds_text(until - ended)} s"
 
 
 class Transcriber:
@@ -45,7 +58,7 @@ class Transcriber:
         self._steps: list[_Step] = []
         self._working: dict[int, _Step] = {}
         self._files: dict[str, None] = {}
-        self._question = False
+        self._question = self._paused = False
         self._time = 0.0
         self._quit = False
 
@@ -55,14 +68,15 @@ class Transcriber:
             step.end, step.leaves_question = record.time, self._question
             step.error = None if body["ok"] else _one_line(body["error"])
         elif kind == Kind.COMMAND and not body.get("nested"):
-            step = _Step(_one_line(body["line"]), record.time, self._question)
+            step = _Step(_one_line(body["line"]), record.time, self._question, self._question or self._paused)
+            self._quit |= step.verb == "quit" and step.halted
             self._add(step)
             self._working[record.seq] = step
             return
         elif kind == Kind.OPEN:
             self._opening = body
         elif kind == Kind.PROMPT:
-            self._question = bool(body["question"])
+            self._question, self._paused = bool(body["question"]), bool(body.get("paused"))
         elif kind == Kind.FILE:
             self._files[_one_line(body["path"])] = None
         elif kind == Kind.RESUME and (self._working or self._quit):
@@ -87,22 +101,21 @@ class Transcriber:
         read_back = any(quoted(path) in step.line for path in self._files)
         if (step.wrote and not step.nests and not read_back) or step.line.startswith("journal "):
             return f"# not written again: {step.line}"
-        if step.end is None and not step.left_trace and step.start == self._time:
+        if step.verb == "detach" or (step.end is None and not step.left_trace and step.start == self._time):
             return f"# {step.line}"
         return "# quit" if step.verb == "quit" and not step.left_trace else None
 
     def _in_turn(self) -> Iterator[_Step]:
         """A `wait` that was broken into gives way to its lines, and the gaps between them are waited for."""
         for step in self._steps:
-            if step.verb == "wait" and (step.inside or step.end is None):
+            if step.verb == "wait" and not step.halted and (step.inside or step.end is None):
                 yield from (inner for inner in step.inside if inner.line != cues.RESUMED)
             else:
                 yield step
 
     def _cues(self, step: _Step) -> Iterator[str]:
         for inner in step.inside:
-            line = "stop" if inner.verb == "quit" else inner.line
-            yield self._remark(inner) or cues.timed(inner.start - step.start, line)
+            yield self._remark(inner) or cues.timed(inner.start - step.start, inner.scripted)
         if step.end is None:
             yield cues.timed(self._time - step.start, "stop")
         # A file that is written and then read back may be there already.
@@ -119,21 +132,22 @@ class Transcriber:
                 continue
             if defining and step.asked and step.verb == "reply":
                 # How long a method took to type changes nothing, so the time is made up after it.
-                yield ("  " if step.leaves_question else "") + step.line.removeprefix("reply").strip()
+                text = step.line.removeprefix("reply").strip()
+                yield text if text == "end" and not step.leaves_question else f"  {text}"
                 continue
             if step.line == cues.RESUMED:
                 yield cues.timed(step.start - begun, step.line)
                 now = step.start
                 continue
             if step.start > now:
-                yield cues.timed(step.start - begun) if step.asked else f"wait {cues.seconds_text(step.start - now)} s"
-            yield "stop" if step.verb == "quit" else step.line
+                yield _pause(step.start, begun, now, asked=step.asked)
+            yield step.scripted
             yield from self._cues(step)
             begun, now = step.start, self._time if step.end is None else step.end
             defining = step.verb in ("method", ":")
         # A run may have gone on after the last line.
-        if self._time > now and not self._question:
-            yield f"wait {cues.seconds_text(self._time - now)} s"
+        if self._time > now:
+            yield _pause(self._time, begun, now, asked=self._question)
 
     def export(self, path: str, overwrite: bool, journal: str | None) -> None:
         if not path.lower().endswith(".cast"):

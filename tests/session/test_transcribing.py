@@ -47,6 +47,15 @@ def test_a_method_cut_off_by_a_kill_and_resumed(tmp_path):
     exported(child, tmp_path)
 
 
+def test_a_halted_method_outlasts_a_stopped_wait_and_a_quit(tmp_path):
+    method = ("set diodes 16", "method m", "pause", "inject green-dye", "ask x", "measure", "end")
+    parent = sit(Driver(journal=tmp_path / "a.lts"), (*method, "m", "wait 9 &", 1, "stop", "continue", 3, "quit"))
+    parent.console.close()
+    child = resumed(tmp_path / "a.lts")
+    child.do("reply 1")
+    exported(child, tmp_path)
+
+
 def test_nothing_is_replaced_unasked_and_a_film_is_left_to_the_shell(tmp_path):
     lab = Driver(journal=tmp_path / "a.lts")
     (tmp_path / "s.lab").write_text("mine")

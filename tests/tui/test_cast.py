@@ -21,7 +21,9 @@ def test_a_film_shows_the_run_grow_and_cuts_idle_time(tmp_path):
     lab = Driver(journal=tmp_path / "a.lts")
     lab.do("set diodes 16", "wait 2 h", "note first sample", "inject green-dye", "wait 60", "stop")
     lab.console.close()
-    header, *events = map(json.loads, cast(JournalReader(tmp_path / "a.lts")))
+    reader = JournalReader(tmp_path / "a.lts")
+    header, *events = map(json.loads, cast(reader))
+    assert not reader.ending
     assert (header["version"], header["width"], header["height"]) == (2, 100, 30)
     times = [at for at, _, _ in events]
     assert times == sorted(times)

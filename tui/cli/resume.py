@@ -17,7 +17,8 @@ from tui.cli.screen import has_screen, show
 def resume(file: Path, speed: float | None, folder: Path | None, ascii: bool, plain: bool) -> None:
     """Go on from a journal, in a new one."""
     from instrument.session.resuming import check_resumable
-    from tui.sources import Launch, LiveSource
+    from tui.attached import new_bench
+    from tui.sources import Launch
 
     last_speed = check_resumable(file)
     launch = Launch(speed=speed or last_speed, folder=folder, resume=file.absolute())
@@ -26,4 +27,4 @@ def resume(file: Path, speed: float | None, folder: Path | None, ascii: bool, pl
 
         run_plain(launch, ascii)
     else:
-        show(LiveSource(launch), ascii)
+        show(new_bench(launch), ascii)
