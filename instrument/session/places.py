@@ -24,7 +24,7 @@ def journal_folder(chosen: Path | None) -> Path:
 
 def _refusal(path: Path, error: OSError) -> LabError:
     blocked = isinstance(error, FileExistsError | NotADirectoryError)
-    reason = "a file is in the way of the folder" if blocked else refusal(error)
+    reason = "a file is in the way" if blocked else refusal(error)
     return LabError(f"Cannot write a journal at {path}: {reason}.")
 
 
@@ -90,7 +90,7 @@ def _named_file(path: Path) -> tuple[BinaryIO, Path]:
     except OSError as error:
         raise _refusal(path, error) from None
     if file is None:
-        raise LabError(f"{path} exists, and a journal is never overwritten or shared. Give another name.")
+        raise LabError(f"{path} exists, and a journal is never overwritten or shared.")
     return file, path
 
 

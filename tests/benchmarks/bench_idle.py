@@ -33,10 +33,9 @@ def idle(bench):
 
             before, sent = figures(), program.drain(WATCHED)
             seconds, screen, core, grown = (now - then for now, then in zip(figures(), before, strict=True))
-            client.stop(status["name"])
     print(
         f"{bench}: screen {screen / seconds:.2%}, core {core / seconds:.2%}; {sent / seconds:.0f} B/s to the terminal;"
-        f" the journal grows {grown / seconds * 3600 / 1e3:.0f} kB an hour"
+        f" the journal grows {grown / seconds:.0f} B/s, and less as time passes"
     )
     return verdict(f"{bench}: % of a core, both processes", 100 * (screen + core) / seconds, at_most=2)
 

@@ -31,8 +31,9 @@ class InPty:
     def __init__(self, command, folder, size=(120, 36)):
         self.master, slave = pty.openpty()
         fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("HHHH", size[1], size[0], 0, 0))
-        own = {"LABTTY_DIR": folder, "XDG_STATE_HOME": folder, "XDG_RUNTIME_DIR": folder}
+        own = {"LABTTY_DIR": folder, "XDG_STATE_HOME": folder, "LABTTY_SOCKETS": folder}
         environment = {**os.environ, **own, "TERM": "xterm-256color", "LC_ALL": "C.UTF-8"}
+        self._folder, self._environment = Path(folder), environment
         self.started = time.perf_counter()
         self.process = subprocess.Popen(command, stdin=slave, stdout=slave, stderr=slave, env=environment)
         os.close(slave)
@@ -44,6 +45,9 @@ class InPty:
         self.process.terminate()
         self.process.wait()
         os.close(self.master)
+        # The core outlives its screen.
+        for socket in self._folder.glob("*.sock"):
+            subprocess.run([PROGRAM, "stop", socket.stem], env=self._environment, capture_output=True)
 
     def type(self, text):
         os.write(self.master, text.encode())

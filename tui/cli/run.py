@@ -31,7 +31,10 @@ def run(script: str, as_json: bool, seed: int | None, log: Path | None, no_log: 
         own_seed, bench = start_of(lines) or (None, "lc")
     except LabError as error:
         raise click.UsageError(str(error)) from None
-    journal = None if no_log else named_journal(log) if log else dated_journal(journal_folder(folder))
+    try:
+        journal = None if no_log else named_journal(log) if log else dated_journal(journal_folder(folder))
+    except LabError as error:
+        raise LabError(f"{error} Nothing was run; --dir or --log chooses a place, and --no-log does without.") from None
     printer = JsonPrinter() if as_json else TextPrinter()
 
     def alarm(record: Record) -> None:

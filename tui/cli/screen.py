@@ -33,5 +33,8 @@ def show(source: "Source", ascii: bool, screen: "Callable[..., LabApp] | None" =
         source.close()
     if isinstance(source, AttachedSource):
         source.take_leave()
-    elif source.ends_with_session and not source.place and app.state.opening.get("journal"):
-        click.echo(f"The session is recorded in {app.state.opening['journal']}")
+    elif source.ends_with_session and not source.place:
+        if fault := app.state.prompt.get("fault"):
+            click.echo(f"The session is not recorded in full: {fault}.")
+        elif journal := app.state.prompt.get("journal") or app.state.opening.get("journal"):
+            click.echo(f"The session is recorded in {journal}")

@@ -24,12 +24,12 @@ class Header(Drawn):
             left.append(piece(f" [{name}]", "strong") if name == state.bench["name"] else piece(f" {name}", "quiet"))
         room = width - width_of(left) - 6
         path, fault = state.prompt.get("journal") or state.opening.get("journal"), state.prompt.get("fault")
-        if fault:
-            right = [piece(cut(f"NOT RECORDED: {fault}", max(room + 3, 12)) + " ", "error")]
-        elif self.place or not state.opening:
-            right = [piece(cut(self.place, room) + " ", "accent")]
+        if self.place or not state.opening:
+            right = [piece("NOT RECORDED " if fault else "", "error")]
+            right.append(piece(cut(self.place, room - width_of(right)) + " ", "accent"))
         elif path is None or state.prompt.get("unrecorded"):
-            right = [piece("NOT RECORDED ", "error")]
+            told = f"NOT RECORDED: {fault} "
+            right = [piece(told if fault and len(told) <= room + 3 else "NOT RECORDED ", "error")]
         else:
             shown = path if len(path) <= room * 2 // 3 else PurePath(path).name
             right = [piece("● ", "accent"), piece(cut(shown, room) + " ", "quiet")]
