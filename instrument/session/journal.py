@@ -67,14 +67,20 @@ class JournalWriter:
         return self._file is not None
 
     def write(self, record: Record) -> None:
+        head = {"seq": record.seq, "time": record.time, "wall": record.wall, "kind": record.kind}
+        self._append(encoded({**head, "body": record.body})[:-1], sync=record.kind in _SYNCED_KINDS)
+
+    def copy(self, line: bytes) -> None:
+        """Write a line of another journal, chained anew, without the cost of encoding it again."""
+        self._append(line.removesuffix(b"\n")[:-_TAIL], sync=False)
+
+    def _append(self, content: bytes, *, sync: bool) -> None:
         if self.given_up:
             return
-        head = {"seq": record.seq, "time": record.time, "wall": record.wall, "kind": record.kind}
-        content = encoded({**head, "body": record.body})[:-1]
         self._hash = _chained(self._hash, content)
         self._held += content
         self._held += b'%b%b"}\n' % (_HASH_KEY, self._hash)
-        self.keep_up(sync=record.kind in _SYNCED_KINDS)
+        self.keep_up(sync=sync)
         if self.fault and len(self._held) > MOST_HELD:
             self.given_up, self._held = True, bytearray()
 
@@ -163,7 +169,7 @@ class JournalReader:
         self.closed = False
         self.torn = False
         self.count = 0
-        self.last_hash = ""
+        self.line = b""  # of the record last given
         self.place = Place()
 
     @property
@@ -205,7 +211,7 @@ class JournalReader:
                 raise LabError(f"{self.path} was written by {writer}, in a newer format. Upgrade labtty to open it.")
             self.count += 1
             self.place = Place(self.count, self.place.offset + len(line), digest)
-            self.last_hash = digest.decode()
+            self.line = line
             self.closed = record.kind == Kind.CLOSE
             yield record
 

@@ -1,7 +1,7 @@
 """Goes on from a journal, in a new one that begins with all of its parent's records."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -91,24 +91,30 @@ class ResumedConsole(Console):
             self._seam.append(record)
             self._seq += 1
 
-    def _inherited(self, parent: Body) -> Iterator[Record]:
-        records = islice(JournalReader(self._parent.path), self._past.last.seq + 1)
-        opening = next(records)
-        place = self._keeper.place
-        yield dataclasses.replace(opening, body={**opening.body, "journal": place, "parent": parent})
-        yield from records
-        yield from self._seam
-
-    def go_on(self, listeners: Sequence[Listener], journal: JournalWriter | None, speed: float = 1.0) -> None:
-        """Give the whole past to the journal and the listeners, and take up the work."""
-        parent = {"name": self._parent.path.name, "hash": self._parent.last_hash}
-        self._listeners += listeners
-        self._keeper = Keeper(journal)
-        for record in self._inherited(parent):
-            if journal:
+    def _inherit(self, journal: JournalWriter | None, parent: Body) -> None:
+        def give(record: Record, line: bytes | None = None) -> None:
+            if journal and line:
+                journal.copy(line)
+            elif journal:
                 journal.write(record)
             for listener in self._listeners:
                 listener(record)
+
+        reader = JournalReader(self._parent.path)
+        records = islice(reader, self._past.last.seq + 1)
+        opening = next(records)
+        give(dataclasses.replace(opening, body={**opening.body, "journal": self._keeper.place, "parent": parent}))
+        for record in records:
+            give(record, reader.line)
+        for record in self._seam:
+            give(record)
+
+    def go_on(self, listeners: Sequence[Listener], journal: JournalWriter | None, speed: float = 1.0) -> None:
+        """Give the whole past to the journal and the listeners, and take up the work."""
+        parent = {"name": self._parent.path.name, "hash": self._parent.place.digest.decode()}
+        self._listeners += listeners
+        self._keeper = Keeper(journal)
+        self._inherit(journal, parent)
         self._outside.resumed, self._recall, self._watched, self._seam = True, None, True, []
         self.lab.speed = speed
         self._emit(Kind.RESUME, {"parent": parent, "program": __version__, "interrupted": not self._parent.closed})
