@@ -42,6 +42,7 @@ class AttachedSource:
         self._lock = threading.Lock()
         self._name = ""
         self._journal: str | None = None
+        self._first_journal: str | None = None
         self._fault: str | None = None
         self._time = 0.0
         self._ended = self._hung_up = self._asked_to_quit = False
@@ -101,10 +102,10 @@ class AttachedSource:
         if "record" in message:
             record = Record(*message["record"])
             self._time = record.time
-            if record.kind in (Kind.OPEN, Kind.PROMPT):
-                self._journal = record.body.get("journal", self._journal)
+            if record.kind == Kind.OPEN:
+                self._journal = self._first_journal = record.body["journal"]
             elif record.kind == Kind.PROMPT:
-                self._journal, self._fault = record.body.get("journal", self._journal), record.body.get("fault")
+                self._journal, self._fault = record.body.get("journal", self._first_journal), record.body.get("fault")
             self._ended = record.kind == Kind.CLOSE
             self._deliver(record)
         elif "role" in message:

@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from tui.app import LabApp
-    from tui.attached import AttachedSource
     from tui.sources import Source
 
 
@@ -21,6 +20,7 @@ def has_screen() -> bool:
 
 def show(source: "Source", ascii: bool, screen: "Callable[..., LabApp] | None" = None) -> None:
     from tui.app import LabApp
+    from tui.attached import AttachedSource
     from tui.skin import THEMES
     from tui.terminal.abilities import is_unicode_terminal
 
