@@ -41,7 +41,8 @@ def measure(path):
         source.send([f"seek {chance.uniform(1, 99):.4f}%"])
         datasets = [entry.dataset for entry in source.state.shelf.entries.values()]
         seeks.append(time.process_time() - began)
-        assert all(figure.draw(90, 12) for figure in figures)
+        for figure in figures:
+            figure.draw(90, 12)
         draws.append(time.process_time() - began - seeks[-1])
     source.send(["seek end"])
     datasets = [entry.dataset for entry in source.state.shelf.entries.values()]

@@ -88,6 +88,8 @@ class Transport:
         """Go so many replies on, or back."""
         self.playing = False
         steps, position = self.index.steps, self.head.position
+        if self.at_end and steps and self.index.beats[-1:] == [(steps[-1], self.clock)]:
+            position = steps[-1]  # the end looks just as the last reply does, and is no step from it
         if commands > 0:
             self.seek_command(self.commands_done + commands)
         else:

@@ -42,6 +42,7 @@ def test_steps_go_by_command_both_ways(player):
     assert after(player, "seek 5:00", "step back") == "> note ready"
     assert after(player, "step back 99") == ""
     assert "The replay has ended" in after(player, "step 99")
+    assert after(player, "step back").startswith("> drop first")
 
 
 @pytest.mark.parametrize(
