@@ -17,6 +17,7 @@ from tui.terminal.abilities import is_unicode_terminal
 from tui.text.safety import printable
 
 _LEAVING = ("quit", "exit", "detach")
+_QUITTING = 0.5  # seconds to hear whether a `quit` that is on its way closed the bench
 
 
 def _was_closed(journal: str | None) -> bool:
@@ -40,7 +41,8 @@ class AttachedSource:
         self._link: socket.socket | None = None
         self._early: list[Message] = []
         self._lock = threading.Lock()
-        self._name = ""
+        self._over = threading.Event()
+        self._name, self._idle = "", 0.0
         self._journal: str | None = None
         self._first_journal: str | None = None
         self._fault: str | None = None
@@ -68,11 +70,9 @@ class AttachedSource:
             return f"The session is recorded in {self._journal}" if self._journal else ""
         if self.watching or not self._name:
             return ""
-        limit = client.spelled_time(client.idle_limit())
-        return (
-            f"Detached. `labtty attach {self._name}` returns to the bench.\n"
-            f"With nobody attached and nothing to do, it closes after {limit}."
-        )
+        then = f"With nobody attached and nothing to do, it closes after {client.spelled_time(self._idle)}."
+        then = f"Its journal is not being written: {self._fault}." if self._fault else then
+        return f"Detached. `labtty attach {self._name}` returns to the bench.\n{then}"
 
     def start(self, deliver: Listener) -> None:
         self._deliver = deliver
@@ -96,6 +96,7 @@ class AttachedSource:
             trouble = described(error)
         if not (self._ended or self._hung_up):
             self._report(trouble)
+        self._over.set()
         self.ready.set()
 
     def _take(self, message: Message) -> None:
@@ -110,6 +111,7 @@ class AttachedSource:
             self._deliver(record)
         elif "role" in message:
             self._name, self.watching = message["name"], message["role"] == Role.OBSERVER
+            self._idle = message["idle"]
             # The place in the header has changed, and a record has it drawn.
             self._say(self._others() if self._mention and not self.ready.is_set() else "")
             self.ready.set()
@@ -134,6 +136,7 @@ class AttachedSource:
             return
         if self._journal:
             mend = f"`labtty resume {shlex.quote(self._journal)}` goes on from its journal."
+            mend += f" That lacks its end: {self._fault}." if self._fault else ""
         else:
             mend = "It had no journal to resume from." if self._name else "`labtty run -` may show why."
         self.trouble = trouble or f"The bench's process has died. {mend}"
@@ -178,6 +181,8 @@ class AttachedSource:
             self._tell({"leave": "or close" if may_close else "open"})
 
     def close(self) -> None:
+        if self._asked_to_quit:
+            self._over.wait(_QUITTING)
         self._hung_up = True
         if self._link:
             with suppress(OSError):

@@ -114,11 +114,13 @@ class _Prompt:
         question, paused = self._state.prompt.get("question"), self._state.prompt.get("paused")
         self._reading = True
         try:
-            line = input(f"{printable(question or '>')} ")
+            line = input(f"{printable(question or '>', ascii=self._ascii)} ")
         finally:
             self._reading = False
         self._history.add(line)
-        if question or (paused and not line.strip()) or without_execute(without_comment(line)):
+        if len(line) > 1 and (command := screen_command(line, self._state)):
+            self._for_screen(command.verb.name)
+        elif question or (paused and not line.strip()) or without_execute(without_comment(line)):
             self._answered.clear()
             self._typed = [*self._typed[-_REMEMBERED:], without_comment(line)]
             self._source.send([line])
@@ -128,7 +130,7 @@ class _Prompt:
     def _greet(self) -> None:
         journal = self._state.prompt.get("journal", self._state.opening["journal"])
         print(f"labtty, at the {self._state.bench['name']} bench. `help` lists the commands; Ctrl+C stops one.")
-        print(printable(f"Journal: {journal}") if journal else "This session is not recorded.")
+        print(printable(f"Journal: {journal}", ascii=self._ascii) if journal else "This session is not recorded.")
 
     def _take_lines(self) -> None:
         # A moment lets `quit` take effect before the next prompt is shown.
@@ -147,8 +149,6 @@ class _Prompt:
                     self._attached.end_input(may_close=sys.stdin.isatty())
                     self._ended.wait()
                 return
-            except UnicodeDecodeError:
-                print("error: That line is not in the terminal's encoding. Type u for the micro sign.")
 
     def converse(self) -> None:
         if isinstance(sys.stdin, io.TextIOWrapper):

@@ -7,6 +7,7 @@ from functools import partial
 from instrument.records import Body, Kind, Record
 from instrument.session.live import Live
 from instrument.session.serving.backlog import Backlog
+from instrument.session.serving.client import idle_limit
 from instrument.session.serving.peer import Peer
 from instrument.session.serving.senders import FromScreen, FromShell
 from instrument.session.serving.wire import Role, record_frame
@@ -38,13 +39,14 @@ class Audience:
         if listening:
             frame = record_frame(record)
             for peer in listening:
-                peer.send(frame)
+                if record.kind == Kind.PROMPT and self._asking and peer is self.operator:
+                    self._ask(True)
+                else:
+                    peer.send(frame)
                 if peer.is_behind and peer.left_at is None:
                     peer.left_at = (record.seq, list(self.live.console.lab.data.shelf.entries))
                     peer.when_drained(partial(self.live.call, partial(self._catch_up, peer)))
-        if record.kind == Kind.PROMPT and self._asking:
-            self._ask(True)
-        elif record.kind == Kind.REPLY and hasattr(self, "live") and self.live.console.lab.detaching:
+        if record.kind == Kind.REPLY and hasattr(self, "live") and self.live.console.lab.detaching:
             self.live.console.lab.detaching = False
             self.live.call(self._detach)
 
@@ -56,20 +58,20 @@ class Audience:
 
     def _aside(self, peer: Peer, kind: Kind, body: Body) -> None:
         """A record for one screen, which is in no journal."""
-        if not peer.is_behind:
+        if peer.left_at is None and not peer.is_behind:
             peer.show(replace(self.backlog.last, seq=-1, kind=kind, body=body))
 
     def join(self, peer: Peer, role: Role, *, first: bool = False) -> None:
         if role == Role.OPERATOR:
             if ousted := self.operator:
                 self._ask(False)
-                ousted.tell(role=Role.OBSERVER, name=self.name)
+                ousted.tell(role=Role.OBSERVER, name=self.name, idle=idle_limit())
                 self.live.console.lab.say("Another operator took over the bench. The one before now watches.")
             elif not first:
                 self.live.console.lab.say("An operator attached.")
             self.operator = peer
         self._catch_up(peer)
-        peer.tell(role=role, name=self.name)
+        peer.tell(role=role, name=self.name, idle=idle_limit())
         self.screens.append(peer)
 
     def part(self, peer: Peer) -> None:
