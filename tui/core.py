@@ -1,7 +1,6 @@
 """The core's process: how a console starts it, and what it then runs."""
 
 import os
-import re
 import signal
 import socket
 import subprocess
@@ -31,15 +30,12 @@ def _from_json(values: dict[str, Any]) -> Launch:
 def start_core(launch: Launch) -> socket.socket:
     """Start a core that no terminal can hang up on, and give the operator's link to it."""
     ours, theirs = socket.socketpair()
-    # A shell's <(...) is a file that only this process has open.
-    piped = [int(found[1]) for file in launch.files if (found := re.fullmatch(r"/dev/fd/(\d+)", file))]
     with theirs:
         core = subprocess.Popen(
             [sys.executable, "-P", "-m", "tui.core"],
             stdin=theirs.fileno(),
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            pass_fds=[handle for handle in piped if handle > 2 and Path(f"/dev/fd/{handle}").exists()],
             start_new_session=True,
         )
     threading.Thread(target=core.wait, daemon=True).start()

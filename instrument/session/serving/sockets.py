@@ -37,7 +37,7 @@ def socket_folder() -> Path:
     if found.st_uid != os.getuid():
         raise LabError(f"{folder} belongs to another user. {_MEND}")
     if found.st_mode & 0o077:
-        raise LabError(f"Others may enter {folder}. Close it with `chmod 700`, or {_MEND}")
+        raise LabError(f"Others may enter {folder}, and sockets need a folder of mode 700. {_MEND}")
     return folder
 
 
