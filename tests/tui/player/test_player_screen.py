@@ -23,7 +23,7 @@ def test_keys_and_the_timeline(journals, opened, tmp_path, size, ascii):
             assert "F1 help" in footer
             assert at_bookmark.isascii() == ascii
 
-            await pilot.press("end", "left", ",", "[", "[", "home", "]", "]")
+            await pilot.press("end", "left", "[", ",", ".")
             assert text_of(app) == at_bookmark
 
             await pilot.press("f3", "left")

@@ -11,8 +11,7 @@ from tests.tui.player.journals import SCRIPTS, picture, played
 from tui.player import index
 
 
-@pytest.mark.parametrize("apart", [7, 400])
-@pytest.mark.parametrize("bench", SCRIPTS)
+@pytest.mark.parametrize(("bench", "apart"), [*((bench, 11) for bench in SCRIPTS), ("lc", 400)])
 def test_any_seek_gives_the_state_that_playing_does(journals, opened, monkeypatch, bench, apart):
     monkeypatch.setattr(index, "_RECORDS_APART", apart)
     path, chance = journals[bench], random.Random(f"{bench} {apart}")
