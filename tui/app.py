@@ -152,9 +152,10 @@ class LabApp(TerminalApp, inherit_bindings=False):
             return
         if state.bells > bells:
             self.bell()
-        if self.pacer.allows(began := time.monotonic(), answer=bool(kinds & _ANSWERS)):
+        if self.pacer.allows(began := time.monotonic(), answer=bool(kinds & _ANSWERS), typing=bool(self._line.value)):
+            worked = time.thread_time()
             self._redraw(plots=bool(kinds & _PLOTTED))
-            self.pacer.drew(began, time.monotonic())
+            self.pacer.drew(began, time.thread_time() - worked)
             kinds.clear()
         self.set_timer(_FRAME, self._take_in)
 
@@ -231,6 +232,7 @@ class LabApp(TerminalApp, inherit_bindings=False):
         self._teletype.folded = isinstance(widget, Panel)
         self._arrange()
         self.screen_stack[0].set_focus(widget)
+        self.call_later(self._arrange)  # in a low terminal, the panel with the keys gets the rows
 
     def action_go_to(self, panel_id: str) -> None:
         panel = self.screen_stack[0].get_widget_by_id(panel_id, Panel)

@@ -17,17 +17,17 @@ Screen { overflow: hidden; layers: panels cover; }
 #plots, CommandLine { width: 1fr; }
 CommandLine, CommandLine:focus { background: $background; background-tint: 0%; padding: 0; }
 Input > .input--cursor, Input > .input--selection, CommandList > .option-list--option-highlighted {
-    color: $foreground; background: $background; text-style: reverse;
+    color: $foreground !important; background: $background !important; text-style: reverse !important;
 }
 CommandPalette, CommandPalette > Vertical, CommandPalette > Vertical:dark { background: $background; margin: 0; }
 CommandPalette SearchIcon, CommandPalette LoadingIndicator { display: none; }
 CommandPalette #--input { border: none; }
 CommandList { border: none; max-height: 80vh; scrollbar-size: 0 0; text-wrap: nowrap; text-overflow: ellipsis; }
-CommandList > .option-list--option { text-style: none; }
 """
 
 _BARS = 3  # the header, the prompt and the footer
 _LEAST_FOR_PLOTS = 12
+_LEAST_FOR_PARAMETERS = 3
 
 
 def _teletype_height(teletype: TeletypePanel, width: int, height: int) -> int:
@@ -68,5 +68,8 @@ def arrange(screen: Screen[Any], state: ScreenState, enlarged: Panel | None) -> 
     status = len(state.gauges) + 1
     datasets = len(state.shelf.entries) if state.has_data else 1
     listed = max(2, min(datasets + 1, (room - status) * 2 // 5))
+    if not enlarged and room - status - listed < _LEAST_FOR_PARAMETERS:
+        # The gauges give way, from the last up.
+        status = max(1, room - listed - (room if part["parameters"].has_focus else _LEAST_FOR_PARAMETERS))
     part["status"].styles.height = status
     part["datasets"].styles.height = "1fr" if enlarged else listed

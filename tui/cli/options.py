@@ -28,6 +28,3 @@ def screen_options(command: Function) -> Function:
     ):
         command = option(command)
     return command
-
-
-ASCII = screen_options

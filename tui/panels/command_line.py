@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, ClassVar
 
 from textual import events
 from textual.binding import Binding, BindingType
+from textual.geometry import Size
+from textual.reactive import Reactive
 from textual.widgets import Input
 
 from tui.history import History
@@ -21,6 +23,8 @@ class CommandLine(Input):
         Binding("down", "recall(1)"),
         Binding("tab", "complete"),
     ]
+    # Textual would lay the whole screen out again for each letter.
+    virtual_size = Reactive(Size(0, 0), layout=False)
     _ACTIONS: ClassVar[dict[str, str]] = {
         binding.key: binding.action for binding in Binding.make_bindings([*Input.BINDINGS, *BINDINGS])
     }
@@ -99,4 +103,5 @@ class CommandLine(Input):
             self.replace(printable(text.strip("\r\n")), *self.selection)
 
     def on_input_changed(self) -> None:
-        self.post_message(Hinted())
+        # The letter is echoed before the hint is worked out.
+        self.call_after_refresh(self.post_message, Hinted())

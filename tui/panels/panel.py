@@ -49,6 +49,7 @@ class Drawn(Widget):
     def __init__(self, state: ScreenState, skin: Skin, *, id: str) -> None:
         super().__init__(id=id)
         self.state, self.skin = state, skin
+        self._rows: list[Row] = []
         self._drawn: list[Strip] = []
         self._drawn_size: tuple[int, int] | None = None
 
@@ -68,26 +69,39 @@ class Drawn(Widget):
             rows = self.rows(width, height)
         except Exception as error:
             rows = [[], [self.skin.piece(f" Cannot be drawn. {described(error)}", "error")]]
-        rows += [[]] * (height - len(rows))
-        return [Strip(row).adjust_cell_length(width).apply_style(self.rich_style) for row in rows[:height]]
+        rows = (rows + [[]] * (height - len(rows)))[:height]
+        # A row that is as it was keeps its strip, which is dearer to make than to compare.
+        before, self._rows = self._rows if self._drawn_size == (width, height) else [], rows
+        if rows == before:
+            return self._drawn
+        style = self.rich_style
+        return [
+            self._drawn[y] if before and before[y] == row else Strip(row).adjust_cell_length(width).apply_style(style)
+            for y, row in enumerate(rows)
+        ]
 
     def redraw(self) -> None:
         """Send the terminal only the rows that have changed."""
         width, height = self.size
         if self._drawn_size == (width, height):
             old, self._drawn = self._drawn, self._strips(width, height)
-            changed = [y for y, strip in enumerate(self._drawn) if list(strip) != list(old[y])]
+            changed = [y for y, strip in enumerate(self._drawn) if strip is not old[y]]
             if changed:
                 self.refresh(*(Region(0, y, width, 1) for y in changed))
         else:
             self._drawn_size = None
             self.refresh()
 
-    def render_line(self, y: int) -> Strip:
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """Straight from the strips, as there is no border, padding or tint for Textual to add."""
         width, height = self.size
         if self._drawn_size != (width, height):
             self._drawn, self._drawn_size = self._strips(width, height), (width, height)
-        return self._drawn[y] if y < height else Strip.blank(width, self.rich_style)
+        lines = [self._drawn[y] if y < height else Strip.blank(width, self.rich_style) for y in crop.line_range]
+        return lines if crop.width == width else [line.crop(crop.x, crop.right) for line in lines]
+
+    def render_line(self, y: int) -> Strip:
+        return self.render_lines(Region(0, y, self.size.width, 1))[0]
 
     def wrapped(self, text: str, width: int, indent: int = 0) -> list[str]:
         text = self.skin.piece(text).text

@@ -1,5 +1,6 @@
 """A Textual app that is fit for a distant or a modest terminal."""
 
+import gc
 import os
 import time
 from collections.abc import Sequence
@@ -66,6 +67,12 @@ class TerminalApp(App[None], inherit_bindings=False):
         self._painter.forget()
         if self.screen_stack:
             self.screen.refresh()
+
+    def on_ready(self) -> None:
+        if not self.is_headless:
+            # A full collection walks every imported module, and holds a key up for 50 ms. Those never die.
+            gc.freeze()
+            gc.set_threshold(700, 10, 100)
 
     def action_hang_up(self) -> None:
         self.hung_up = True

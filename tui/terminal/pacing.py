@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 _ATTENTION = 1.0  # seconds after a key in which its outcome is drawn at once
-_ECHO = 0.04  # seconds after a key that are left to its echo
-_LONGEST_HOLD = 0.5  # a key held down still lets the plots move this often
-_IDLE_SHARE = 6  # seconds of rest for each second of drawing
+_WHILE_TYPING = 1.5  # seconds between frames, since a key that meets one waits for it
+_LONGEST_REST = 0.5
+_IDLE_SHARE = 20  # seconds to each second of drawing, so that few keys find the screen busy
 
 
 @dataclass
@@ -16,6 +16,7 @@ class Pacer:
     shortest_frame: float
     _link_free: float = 0.0
     _rested: float = 0.0
+    _drawn: float = 0.0
     _pressed: float = float("-inf")
 
     @classmethod
@@ -28,8 +29,10 @@ class Pacer:
         since = now if self.is_attended(now) and self._link_free > now + _ATTENTION * 2 else max(self._link_free, now)
         self._link_free = since + count / self.bytes_a_second
 
-    def drew(self, began: float, now: float) -> None:
-        self._rested = began + max(self.shortest_frame, (now - began) * (1 + _IDLE_SHARE))
+    def drew(self, began: float, work: float) -> None:
+        """`work` is the processor time that the frame took."""
+        self._rested = began + max(self.shortest_frame, min(work * _IDLE_SHARE, _LONGEST_REST))
+        self._drawn = began
 
     def pressed(self, now: float) -> None:
         self._pressed = now
@@ -37,9 +40,10 @@ class Pacer:
     def is_attended(self, now: float) -> bool:
         return now - self._pressed < _ATTENTION
 
-    def allows(self, now: float, *, answer: bool) -> bool:
+    def allows(self, now: float, *, answer: bool, typing: bool = False) -> bool:
         """An `answer` is what a command has brought, as against the steady news of a run."""
         if answer and self.is_attended(now):
             return True
-        due = max(self._link_free, self._rested)
-        return now >= due and (now - self._pressed > _ECHO or now > due + _LONGEST_HOLD)
+        if typing and self.is_attended(now) and now < self._drawn + _WHILE_TYPING:
+            return False
+        return now >= max(self._link_free, self._rested)
