@@ -16,11 +16,14 @@ Screen { overflow: hidden; layers: panels cover; }
 #middle, #parameters, #spectrum, #chromatogram { height: 1fr; }
 #plots, CommandLine { width: 1fr; }
 CommandLine, CommandLine:focus { background: $background; background-tint: 0%; padding: 0; }
-Input > .input--cursor, Input > .input--selection, CommandList > .option-list--option-highlighted {
+Input > .input--cursor, Input > .input--selection {
     color: $foreground !important; background: $background !important; text-style: reverse !important;
 }
 CommandPalette, CommandPalette > Vertical, CommandPalette > Vertical:dark { background: $background; margin: 0; }
 CommandPalette SearchIcon, CommandPalette LoadingIndicator { display: none; }
+CommandList > .option-list--option-highlighted {
+    color: $background !important; background: $accent !important; text-style: bold !important;
+}
 CommandPalette #--input { border: none; }
 CommandList { border: none; max-height: 80vh; scrollbar-size: 0 0; text-wrap: nowrap; text-overflow: ellipsis; }
 """

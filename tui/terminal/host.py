@@ -13,6 +13,7 @@ from textual.app import App
 from textual.driver import Driver
 from textual.filter import LineFilter
 from textual.screen import Screen
+from textual.widgets import Input
 
 from tui.skin import Skin
 from tui.terminal.abilities import Colours, colours_of
@@ -67,6 +68,10 @@ class TerminalApp(App[None], inherit_bindings=False):
         self._painter.forget()
         if self.screen_stack:
             self.screen.refresh()
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        if isinstance(event.widget, Input):
+            event.widget.cursor_blink = False
 
     def on_ready(self) -> None:
         if not self.is_headless:

@@ -1,6 +1,7 @@
 """From a style to the shortest escape codes that give it on this terminal."""
 
 from functools import lru_cache
+from math import dist
 from typing import NamedTuple
 
 from rich.color import Color, ColorSystem
@@ -10,6 +11,7 @@ from tui.skin import Skin
 from tui.terminal.abilities import Colours
 
 _FAINT = "2"
+_ANOTHER_PAPER = 100  # a background this far from the usual one marks something, and is shown in reverse
 
 
 class Pen(NamedTuple):
@@ -40,6 +42,7 @@ class Pens:
     def __init__(self, skin: Skin, colours: Colours) -> None:
         self._colours = colours
         self._basic = [(Color.parse(shade).get_truecolor(), code) for shade, code in skin.in_basic_colours.items()]
+        self._paper = Color.parse(skin.background).get_truecolor()
         self._known: dict[Style | None, Pen] = {None: Pen()}
 
     def __getitem__(self, style: Style | None) -> Pen:
@@ -53,6 +56,8 @@ class Pens:
         effects = ["1"] * bool(style.bold) + ["4"] * bool(style.underline) + ["7"] * bool(style.reverse)
         if self._colours in (Colours.TRUE, Colours.INDEXED):
             return Pen(";".join(effects), self._codes(style.color, True), self._codes(style.bgcolor, False))
+        if style.bgcolor and dist(style.bgcolor.get_truecolor(), self._paper) > _ANOTHER_PAPER:
+            return Pen("7")
         ink = self._nearest_basic(style.color) if style.color and self._colours is Colours.BASIC else ""
         if ink == _FAINT:
             return Pen(";".join(effects or [_FAINT]))
@@ -66,4 +71,4 @@ class Pens:
 
     def _nearest_basic(self, colour: Color) -> str:
         wanted = colour.get_truecolor()
-        return min(self._basic, key=lambda entry: sum((a - b) ** 2 for a, b in zip(entry[0], wanted, strict=True)))[1]
+        return min(self._basic, key=lambda entry: dist(entry[0], wanted))[1]
