@@ -17,7 +17,7 @@ from tests.terminal import Terminal
 TOUR = {
     "set tbs 20; inject green-dye; wait; trace 630; integrate": r"\d \+- \d",
     "bench uvvis; measure balance; cell cortisone 8 ppm; measure; value 240": r"240.*\+-",
-    "bench ord; set diodes 16; cell water; 5cd reference; cell sucrose 5 g/100ml; 5cd; dfit; use rotation": "Spectrum rotation",
+    "bench ord; set diodes 16; cell water; 5cd reference; cell sucrose 5 g/100ml; 5cd; dfit": "rotation: ",
     "bench boxcar; source sodium; set ipdpt 1; set lscan 40; take; wait; cook; note done": "note done",
 }
 
