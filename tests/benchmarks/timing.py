@@ -54,9 +54,9 @@ class InPty:
 
     def until(self, text):
         """The moment at which the text has been sent to the terminal."""
-        seen = b""
+        seen, deadline = b"", time.perf_counter() + 60
         while text.encode() not in seen:
-            if not select.select([self.master], [], [], 30)[0]:
+            if time.perf_counter() > deadline or not select.select([self.master], [], [], 30)[0]:
                 raise TimeoutError(text)
             seen += os.read(self.master, 1 << 16)
         return time.perf_counter()

@@ -13,7 +13,9 @@ class StatusPanel(Panel):
 
     def heading(self, width: int) -> tuple[str, Row]:
         speed = self.state.prompt.get("speed", 1)
-        return "Status", [self.skin.piece(clock_text(self.state.time) + (f" ×{speed:g}" if speed != 1 else ""), "quiet")]
+        return "Status", [
+            self.skin.piece(clock_text(self.state.time) + (f" ×{speed:g}" if speed != 1 else ""), "quiet")
+        ]
 
     def body(self, width: int, height: int) -> list[Row]:
         if not self.state.gauges:
