@@ -1,0 +1,6 @@
+"""The text exports of spectrometers, one make a module."""
+
+from instrument.formats.contract import Reader
+from instrument.formats.spectroscopy import avantes, cary, jasco, nanodrop, ocean, perkinelmer, uvprobe
+
+READERS: list[Reader] = [jasco, ocean, avantes, perkinelmer, nanodrop, uvprobe, cary]

@@ -1,0 +1,88 @@
+"""Ocean Optics: OOIBase32, SpectraSuite, Jaz and OceanView. In every language, >>>>> and <<<<< fence the data."""
+
+import re
+
+from instrument.errors import LabError
+from instrument.formats.contract import Loaded, ReadOptions
+from instrument.formats.spectroscopy import ocean_series
+from instrument.formats.spectroscopy.export import Export, Labelled, bare, cells_of, filled_columns, first_of, opening
+from instrument.formats.spectroscopy.quantities import WAVELENGTH, processed_first, signal_heading, signal_unit
+
+_FENCE = re.compile(r">{4,9}[^<>]*<{4}")
+_BANNER = re.compile(r"SpectraSuite Data File|OOIBase32 Version|Jaz (?:Data|Absolute Irradiance) File")
+_PIXELS = re.compile(r"p[ií�]+xel|像素|ピクセル|пиксел")
+_NODE = re.compile(r"Data from (.*?)(?:\.txt)? Node")
+_DATE = ("date", "fecha", "datum", "data", "日期", "日付")
+_INSTRUMENT = ("spectrometer", "spectrometers", "spectrometer serial number", "espectrómetros", "spektrometer")
+_AXES = {"pixel": "pixel", "wavenumber": "wavenumber (1/cm)", "raman": "wavenumber (1/cm)", "micron": "wavelength (um)"}
+_LETTERS = {"D": "dark (counts)", "R": "reference (counts)", "S": "sample (counts)"}
+
+
+def recognises(data: bytes) -> bool:
+    lines = opening(data)[:100]
+    fenced = any(_FENCE.match(bare(line)) or _BANNER.match(bare(line)) for line in lines)
+    return fenced or ocean_series.is_bare_series(lines)
+
+
+def read(data: bytes, options: ReadOptions) -> Loaded:
+    export = Export(data, options)
+    fences = [at for at, line in enumerate(export.lines) if ">>>>" in line and _FENCE.match(bare(line))]
+    if not fences and export.find(_BANNER.pattern) is not None:
+        export.require(_FENCE.pattern, ">>>>>Begin Spectral Data<<<<<")
+    edges = [-1, *fences, len(export.lines)] if fences else [-1, -1, len(export.lines)]
+    datasets: Labelled = []
+    remark = ""
+    for before, fence, stop in zip(edges, edges[1:], edges[2:], strict=False):
+        # The words on a fence differ by language, so a closing one is known by the want of numbers after it.
+        if datasets and not any(bare(export.lines[at])[0].isdigit() for at in export.filled(fence + 1, stop)[:2]):
+            export.pass_over(fence + 1, stop)
+            continue
+        facts = export.facts(before + 1, max(fence, 0), ":")
+        title = next((bare(export.lines[at]) for at in export.filled(before + 1, max(fence, 0))), "")
+        node = _NODE.match(title)
+        unit = "µW/cm²/nm" if "Absolute Irradiance" in title else _named_unit(node[1] if node else "")
+        if unit and node and options.yunit is None:
+            remark = "the unit is that of the mode in its name"
+        details = {
+            "sample": node[1] if node else facts.get("graph title", ""),
+            "date": first_of(facts, _DATE),
+            "instrument": first_of(facts, _INSTRUMENT),
+        }
+        datasets += _block(export, range(fence + 1, stop), facts, unit, details)
+    if len(datasets) > 1 and datasets[0][0] == "processed":
+        remark = "the first is the processed one"
+    return export.loaded("An Ocean Optics export", datasets, remark)
+
+
+def _named_unit(name: str) -> str:
+    """OceanView states no unit, but puts the mode in the name that it proposes."""
+    modes = re.findall(r"Absorbance|Transmission|Reflection", name)
+    return signal_unit(modes[-1]) if modes else ""
+
+
+def _block(export: Export, span: range, facts: dict[str, str], unit: str, details: dict[str, str]) -> Labelled:
+    filled = export.filled(span.start, span.stop)
+    if not filled:
+        raise LabError(f"the file is cut short or damaged: there are no data after line {span.start}")
+    pixels = next((fact for key, fact in facts.items() if _PIXELS.search(key) and "boxcar" not in key), "")
+    mode = facts.get("xaxis mode", "").lower()
+    axis = next((heading for word, heading in _AXES.items() if word in mode), WAVELENGTH)
+    if any(ocean_series.is_stamped(export.lines[at]) for at in filled[:2]):
+        if axis != WAVELENGTH:
+            raise LabError(f"a series of spectra needs wavelengths, and its axis is in {mode}")
+        return ocean_series.read_series(export, filled, unit, details, pixels)
+    names = cells_of(export.lines[filled[0]]) if bare(export.lines[filled[0]])[0].isalpha() else []
+    table = export.table(filled[0] + 1 if names else span.start, span.stop)
+    export.check_count(len(table.values), pixels, table.lines[-1])
+    if names or table.delimiter == "comma":
+        export.check_width(table, len(names) or 2)
+    columns = filled_columns(table)
+    if not names and len(columns) == 4:
+        names = list("WDRSP")
+        export.warnings.append("the columns have no headings, and were taken for dark, reference, sample and processed")
+    headings = {0: axis}
+    for column in columns:
+        name = names[column] if names else "P" if len(columns) == 1 else f"column {column + 1}"
+        processed = f"processed ({unit})" if unit else "processed"
+        headings[column] = processed if name == "P" else _LETTERS.get(name) or signal_heading(name)
+    return export.curves(table, processed_first(headings), details)
