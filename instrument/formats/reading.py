@@ -7,7 +7,7 @@ import numpy as np
 
 from instrument.data import Dataset, Run
 from instrument.errors import LabError
-from instrument.formats import agilent, boxcar_run, plain_table, unreadable
+from instrument.formats import agilent, boxcar_run, plain_table, spectroscopy, unreadable
 from instrument.formats.contract import Loaded, Reader, ReadOptions
 from instrument.formats.phrases import described, printable
 from instrument.formats.source import Source
@@ -15,7 +15,7 @@ from instrument.formats.source import Source
 __all__ = ["Loaded", "ReadOptions", "read"]
 
 # The first reader to recognise a file reads it, so the most particular come first.
-READERS: list[Reader] = [agilent, boxcar_run, unreadable, plain_table]
+READERS: list[Reader] = [agilent, boxcar_run, unreadable, *spectroscopy.READERS, plain_table]
 _FOLDER_READERS: list[Reader] = [agilent]
 _NO_OPTIONS = ReadOptions()
 

@@ -14,7 +14,7 @@ from instrument.formats.source import Source, fetch
 
 RUN = "hplc/bromination/run1.D"
 AGILENT = [f"{RUN}/DAD1.UV", f"{RUN}/DAD1A.ch", "hplc/adenosine/25uM.D/dad1A.ch"]
-WITHOUT_A_READER = (".jdx", ".cdf", ".jws", "shimadzu.txt", "shimadzu-pda.txt", "nanodrop.tsv")
+WITHOUT_A_READER = (".jdx", ".cdf", ".jws", "shimadzu.txt", "shimadzu-pda.txt")
 
 
 def test_every_file_gives_its_known_values_or_is_refused(reference):

@@ -149,6 +149,14 @@ def test_cary_scans_keep_their_own_lengths_units_and_off_scale_points(load):
     assert ["off scale" in warning for warning in loaded.warnings] == [True]
 
 
+def test_a_cary_file_may_have_hundreds_of_scans_in_another_language(load):
+    names = "".join(f"a sample with a long name, number {number};;" for number in range(500))
+    rows = [cells * 500 for cells in ("Wellenlänge (nm);Ext.;", "500;1,5;", "400;2;")]
+    loaded = load("\n".join([names, *rows, ""]))
+    assert (len(loaded.datasets), loaded.datasets[-1][1].y.tolist(), loaded.warnings) == (500, [2, 1.5], [])
+    assert loaded.datasets[-1][0].endswith("number 499")
+
+
 def test_a_cary_file_with_commas_for_both_marks_is_refused(load):
     with pytest.raises(LabError, match=r"line 3 .* both delimiter and decimal mark"):
         load("a,,\nWavelength (nm),Abs,\n600,5,0,25,\n599,5,0,75,\n")
@@ -166,6 +174,11 @@ def test_a_cary_file_with_commas_for_both_marks_is_refused(load):
 def test_time_courses_are_traces_in_minutes(first, content):
     data = first(content)
     assert (data.kind, data.x.tolist(), data.y.tolist(), data.y_unit) == ("trace", [0, 0.5], [1, 2], "AU")
+
+
+def test_uvprobe_columns_are_named_after_their_samples(load):
+    found = load('"Wavelength nm."\t"A - RawData"\t"B - RawData"\n300\t1\t2\n301\t3\t4\n').datasets
+    assert [(label, data.y[0], data.y_unit) for label, data in found] == [("A", 1, ""), ("B", 2, "")]
 
 
 def test_jasco_channels_have_their_own_units(load):

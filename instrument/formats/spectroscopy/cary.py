@@ -13,7 +13,7 @@ from instrument.formats.phrases import counted, quoted
 from instrument.formats.spectroscopy.export import Export, Labelled, bare, cells_of, delimiter_of, is_row, opening
 from instrument.formats.spectroscopy.quantities import axis_heading, signal_heading
 
-_AXIS = re.compile(r"[^\d(][^(]*\((?:nm|cm-1|min|sec|s|.{1,2}C)\)", re.IGNORECASE)
+_AXIS = re.compile(r"[^\d(][^(]*\((?:nm|cm-1|1/cm|min|sec|s|.{1,2}C)\)", re.IGNORECASE)
 _MODE = re.compile(r"Abs|(?:Absolute )?%[TR]|F\(R\)|Log ?\(.*\)|Intensity \(a\.u\.\)", re.IGNORECASE)
 _BASELINE = re.compile(r"\w+(?: \w+){0,2} (?:100|0) ?%[TR]", re.IGNORECASE)
 _OFF_SCALE = 10.0
@@ -32,9 +32,14 @@ def recognises(data: bytes) -> bool:
 def _headings_line(lines: list[str]) -> int | None:
     for at, line in enumerate(lines[1:], 1):
         # The last cell may have been cut in two, where the headings are longer than what was looked at.
-        cells = [cell for cell in cells_of(line) if cell][:200]
+        cells = [cell for cell in cells_of(line) if cell][:200] if "(" in line else []
         paired = len(cells) >= 2 and len(cells) % 2 == 0
-        if paired and all(map(_AXIS.fullmatch, cells[::2])) and all(map(_MODE.fullmatch, cells[1::2])):
+        if not paired or not all(map(_AXIS.fullmatch, cells[::2])):
+            continue
+        # Modes go by other words in other languages, but the names above always skip every second cell.
+        names = cells_of(lines[at - 1])
+        spaced = len(cells) > 2 and len(names) > len(cells) and all(names[: len(cells) : 2]) and not any(names[1::2])
+        if spaced or all(map(_MODE.fullmatch, cells[1::2])):
             return at
     return None
 
@@ -66,7 +71,7 @@ def read(data: bytes, options: ReadOptions) -> Loaded:
         end = rows[-1] + 1
         own = replace(table, values=table.values[:end], lines=table.lines[:end])
         titles = {x: axis_heading(headings[x]), y: signal_heading(headings[y])}
-        [(_, scan)] = export.curves(own, titles, {"sample": name, **details})
+        scan = export.curves(own, titles, {"sample": name, **details})[0][1]
         if headings[y].lower() == "abs" and (scan.y == _OFF_SCALE).any():
             scan = replace(scan, ceiling=min(_OFF_SCALE, scan.ceiling or _OFF_SCALE))
             count = counted(int((scan.y >= _OFF_SCALE).sum()), "point")

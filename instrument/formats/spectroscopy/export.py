@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,17 +20,25 @@ from instrument.formats.text import decode, is_text
 
 Labelled = list[tuple[str, Dataset]]
 
-_OPENING = 16384
+_OPENING = 16_384
+# Hundreds of scans side by side make lines so long that the first look does not get past them.
+_LONG_OPENING = 262_144
 _MOST_WARNINGS = 20
 _PADDING = ' \t\xa0,;"'
 
 
 def opening(data: bytes) -> list[str]:
     """The first lines that hold anything, good for matching ASCII words in whatever encoding the file has."""
-    if not is_text(data):
+    lines = _lines_of(data[:_OPENING])
+    return lines if len(lines) > 2 else _lines_of(data[:_LONG_OPENING])
+
+
+@lru_cache(maxsize=2)  # every make asks in turn
+def _lines_of(head: bytes) -> list[str]:
+    if not is_text(head):
         return []
-    head = data[:_OPENING].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").decode("latin-1")
-    return [line for line in re.split(r"[\r\n]+", head) if bare(line)]
+    head = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    return [line for raw in head.splitlines() if bare(line := raw.decode("latin-1"))]
 
 
 def bare(line: str) -> str:
@@ -103,6 +112,7 @@ class Export:
             self.warnings += table.warnings
         elif table.warnings:
             self.warnings.append("later blocks have faulty lines too")
+        table.between = [(at + start, line) for at, line in table.between]
         self._left_out([(at + start, line) for at, line in table.above + table.below])
         self._decimal = table.decimal
         return table
@@ -112,7 +122,9 @@ class Export:
         decimal = self.options.decimal
         # Instruments do not group thousands, so a lone kind of mark is the decimal one, even in 1,234.
         marks = {mark for mark in ".," if any(mark in row for row in rows)}
-        if decimal is None and delimiter != "comma" and len(marks) < 2:
+        if decimal is None and delimiter == "comma":
+            decimal = "point" if "." in marks else None
+        elif decimal is None and len(marks) < 2:
             decimal = "comma" if "," in marks else "point"
         options = replace(self.options, delimiter=delimiter, decimal=decimal)
         return read_table(replace(self.text, lines=rows, closed=closed), options)
@@ -155,7 +167,8 @@ class Export:
         for row, column in table.saturated:
             if column in headings:
                 saturated[row, columns.index(column)] = True
-        return self.read_sheet(Sheet(list(headings.values()), values, saturated, table.lines), details)
+        sheet = Sheet(list(headings.values()), values, saturated, table.lines, breaks=[at for at, _ in table.between])
+        return self.read_sheet(sheet, details)
 
     def read_sheet(self, sheet: Sheet, details: Mapping[str, str | float]) -> Labelled:
         found = read_curves(sheet, replace(self.options, kind=None) if self.options.kind == "run" else self.options)

@@ -11,19 +11,21 @@ from instrument.formats.spectroscopy.quantities import axis_heading, signal_head
 _SAMPLE = ("sample name", "試料名", "probenname", "nom de l'échantillon")
 # "Information" closes the name of each section of a Japanese file.
 _JAPANESE = "情報]".encode("cp932")
+_ONE_CELL = ("units", "npoints")
 _CHANNEL = re.compile(r"channel ?\d+", re.IGNORECASE)
 
 
 def recognises(data: bytes) -> bool:
-    keys = {re.split(r'[\t,;" ]', bare(line))[0].upper() for line in opening(data)[:60]}
+    keys = {re.split(r'[\t,;" ]', bare(line[:40]))[0].upper() for line in opening(data)[:60]}
     return {"XUNITS", "YUNITS"} <= keys and bool(keys & {"XYDATA", "ORIGIN"})
 
 
 def read(data: bytes, options: ReadOptions) -> Loaded:
     export = Export(data, options, "cp932" if _JAPANESE in data and _is_shift_jis(data) else None)
-    start = export.require("XYDATA$", "XYDATA") + 1
+    start = export.require(r"XYDATA\b", "XYDATA") + 1
     stop = export.find(r"\[|#{3}", start) or len(export.lines)
     facts = export.facts(0, start, r"[\t,;]|  +|(?<=UNITS) |(?<=NPOINTS) ")
+    facts |= {key: bare(re.split(r"[\t,;]", fact)[0]) for key, fact in facts.items() if key.endswith(_ONE_CELL)}
     details = {
         "sample": first_of(export.facts(stop, None, r"[\t,;]"), _SAMPLE) or facts.get("title", ""),
         "date": f"{facts.get('date', '')} {facts.get('time', '')}".strip(),

@@ -13,7 +13,7 @@ from instrument.formats.sheet import Sheet
 from instrument.formats.spectroscopy.export import Export, Labelled, bare, cells_of, delimiter_of, first_of, opening
 from instrument.formats.spectroscopy.quantities import WAVELENGTH
 
-_BLOCK = re.compile(r'[^\t,;]{1,40}\(nm\)"?[\t,;] ?"?(?:(\d{1,2}(?:[.,]\d+)?) ?mm )?(?:Abs|Ext)[^\t,;]*$', re.I)
+_BLOCK = re.compile(r'[^\t,;]{1,40}\(nm\)[ "]*[\t,;][ "]*(?:(\d{1,2}(?:[.,]\d+)?) ?mm )?(?:Abs|Ext)[^\t,;]*$', re.I)
 _DATE = re.compile(r"\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}\b|.{0,30}\d:\d\d")
 _NAME = ("sample id", "sample name", "sample")
 _FEWEST_WAVELENGTHS = 5
@@ -31,7 +31,7 @@ def recognises(data: bytes) -> bool:
 
 def _spectrum_column(line: str) -> int | None:
     """Where the wavelengths begin, if the line heads a report with a sample in each row."""
-    cells = [cell.lower() for cell in cells_of(line)]
+    cells = cells_of(line.lower()) if "sample" in line.lower() else []
     if not any(name in cells for name in _NAME[:2]) or not any(cell.startswith("date") for cell in cells):
         return None
     shape = pattern(cells)

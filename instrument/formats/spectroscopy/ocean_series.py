@@ -22,10 +22,8 @@ def is_stamped(line: str) -> bool:
 
 
 def is_bare_series(lines: list[str]) -> bool:
-    """Whether a file with no preamble is such a series. The wavelengths alone may fill all that was looked at."""
-    if not lines or not (lines[0].startswith("\t") and is_row(lines[0])):
-        return False
-    return is_stamped(lines[1]) if len(lines) > 1 else lines[0].startswith("\t\t") and len(lines[0]) > 4000
+    """Whether a file with no preamble is such a series."""
+    return len(lines) > 1 and lines[0].startswith("\t") and is_stamped(lines[1]) and is_row(lines[0])
 
 
 def read_series(export: Export, filled: list[int], unit: str, details: dict[str, str], pixels: str) -> Labelled:
@@ -64,8 +62,8 @@ def read_series(export: Export, filled: list[int], unit: str, details: dict[str,
 def _seconds(stamps: list[re.Match[str]]) -> Array:
     """Since the first stamp."""
     if all(stamp[5] for stamp in stamps):
-        return np.array([int(stamp[5]) - int(stamps[0][5]) for stamp in stamps]) / 1000
-    clock = np.array([int(at[2]) * 3600 + int(at[3]) * 60 + float(at[4].replace(",", ".")) for at in stamps])
+        return np.array([(int(stamp[5]) - int(stamps[0][5])) / 1000 for stamp in stamps])
+    clock: Array = np.array([int(at[2]) * 3600 + int(at[3]) * 60 + float(at[4].replace(",", ".")) for at in stamps])
     if all(stamp[1] for stamp in stamps):
         days = np.array([stamp[1] for stamp in stamps], dtype="datetime64[D]")
         clock += (days - days[0]).astype(float) * _DAY

@@ -9,7 +9,7 @@ from instrument.formats.spectroscopy.quantities import axis_heading, signal_head
 
 _BANNER = r"PE [A-Z]{2}\b.*\b(?:ASCII|PEDS)\b"
 # Against a time, A could be amperes, so there the space that UV WinLab writes is asked for too.
-_UNITS = r'(?:(?:nm|cm-1)"?[,;\t] ?|(?:s|sec|min)[,;] )"?(?:A|%T|%R)$'
+_UNITS = r'(?:(?i:nm|cm-1)[ "]*[,;\t]|(?:s|sec|min)[,;] )[ "]*(?i:A|%T|%R)$'
 
 
 def recognises(data: bytes) -> bool:

@@ -36,5 +36,7 @@ def read(data: bytes, options: ReadOptions) -> Loaded:
 
 
 def _heading(cell: str) -> str:
+    if _STORAGE.search(cell):
+        return _STORAGE.sub("", cell)  # a sample's name, even if it is "A"
     axis = axis_heading(cell.replace(".)", ")"))
-    return axis if heading(axis).axis else signal_heading(_STORAGE.sub("", cell))
+    return axis if heading(axis).axis else signal_heading(cell)
