@@ -1,6 +1,8 @@
 """Numbers written for people: no more digits than they deserve."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 
 def plain(value: float | None, digits: int = 5) -> str:
@@ -25,3 +27,20 @@ def with_sd(value: float | None, sd: float | None) -> str:
         digits = max(places + power, 0)
         return f"({value / 10.0**power:.{digits}f} ± {sd / 10.0**power:.{digits}f})e{power}"
     return f"{round(value, places) + 0:.{max(places, 0)}f} ± {round(sd, places):.{max(places, 0)}f}"
+
+
+def _sd_key(key: str, row: Mapping[str, Any]) -> str:
+    """A row's `area_sd` goes with its `area`, and a bare `sd` with its one result."""
+    return "sd" if key in ("y", "value", "concentration") and "sd" in row else f"{key}_sd"
+
+
+def cell_text(key: str, row: Mapping[str, Any]) -> str:
+    """One value of a reply's row, with its sd if the row has one."""
+    value = row.get(key)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float) or value is None:
+        if key.endswith("percent") and value is not None:
+            return f"{value:.2f}"
+        return with_sd(value, row.get(_sd_key(key, row)))
+    return " ".join(map(str, value)) if isinstance(value, list) else str(value)

@@ -11,4 +11,5 @@ def test_the_wheel_holds_every_source_file(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         held = set(wheel.namelist())
     sources = {path for package in ("instrument", "tui") for path in (ROOT / package).rglob("*.py")}
+    sources.add(ROOT / "instrument/session/report/page.html")
     assert {path.relative_to(ROOT).as_posix() for path in sources} <= held

@@ -5,8 +5,9 @@ from typing import Any
 from rich.segment import Segment
 from rich.style import Style
 
-from instrument.data import Run, Spectrum, units
+from instrument.data import Run
 from instrument.figures import plain, with_sd
+from instrument.lab.annotations import baselines_of, called, marks_of
 from instrument.lab.curves import Labelled, curves_of, nearest
 from instrument.lab.view import CHROMATOGRAM, SPECTRUM
 from instrument.records import Body
@@ -86,19 +87,15 @@ class Figure:
             self._drawing = draw_map(run.x, run.wavelengths, run.y, width - 1, height, self._look, **common)
             return self._drawing.lines
         self._bins = Bins()
-        peaks, marks = (self._entries[0].notes.get(key) or [] for key in ("peaks", "marks"))
+        notes = self._entries[0].notes
         self._drawing = draw_lines(
             self._series,
             width - 1,
             height,
             self._look,
             y_range=pane["y_range"] and (pane["y_range"][0], pane["y_range"][1]),
-            marks=[Mark(peak["time"], f"{peak['time']:.2f}") for peak in peaks] + [Mark(*mark) for mark in marks],
-            baselines=[
-                Baseline(peak["start"], peak["baseline_start"], peak["end"], peak["baseline_end"])
-                for peak in peaks
-                if None not in (peak["baseline_start"], peak["baseline_end"])
-            ],
+            marks=[Mark(*mark) for mark in marks_of(notes)],
+            baselines=[Baseline(*segment) for segment in baselines_of(notes)],
             offset=pane["offset"],
             axes=pane["axes"],
             **common,
@@ -117,20 +114,7 @@ class Figure:
             return "Map"
         if not self._curves:
             return self._name.capitalize()
-        first = self._curves[0].curve
-        if self._pane.get("title"):
-            return printable(self._pane["title"])
-        if "title" in first.details:
-            return printable(first.details["title"])
-        if isinstance(first, Spectrum):
-            return "Spectrum"
-        if units.dimension(first.x_unit) == "angle":
-            return "Sweep"
-        if first.y_unit.startswith("deg"):
-            return "Rotation"
-        return (
-            "Chromatogram" if first.x_unit == "min" else "Trace" if units.dimension(first.x_unit) == "time" else "Curve"
-        )
+        return printable(self._pane.get("title") or called(self._curves[0].curve))
 
     def _legend(self, room: int) -> Row:
         """Each curve's number and label, or with a cursor its value there. Labels shorten to fit the `room`."""

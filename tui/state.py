@@ -5,14 +5,13 @@ from collections import deque
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from instrument.records import DATA_KINDS, Body, Kind, Record
+from instrument.records import DATA_KINDS, NO_RESULTS, Body, Kind, Record
 from tui.text.transcript import Line, Transcript
 
 if TYPE_CHECKING:
     from instrument.data.shelf import Shelf
 
 _LINES_KEPT = 3000
-_NO_RESULTS = ("help", "set", "speed", "zoom", "pan", "use")
 # These are sent by keys that repeat, so only the last of a row of them is kept.
 REPEATING = ("> cursor ", "> pan ", "> zoom ", "> select forward", "> select back")
 
@@ -80,7 +79,7 @@ class ScreenState:
                 self.working[record.seq] = body["line"]
             case Kind.REPLY:
                 line = self.working.pop(body["command"], "")
-                if body.get("rows") and line.partition(" ")[0] not in _NO_RESULTS:
+                if body.get("rows") and line.partition(" ")[0] not in NO_RESULTS:
                     self.result = (line, body)
             case Kind.MESSAGE:
                 self.bells += bool(body.get("bell"))

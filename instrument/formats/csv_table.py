@@ -25,20 +25,20 @@ _INFINITIES = {math.inf: "1e999", -math.inf: "-1e999"}
 def encode(dataset: Dataset) -> Iterator[bytes]:
     if not dataset.y.size:
         raise LabError(f"This {dataset.kind} has no points to write.")
-    header = ",".join(map(_text, _headings(dataset)))
+    header = ",".join(map(text_cell, headings(dataset)))
     # Excel needs the byte-order mark to show µ, and scripts are better off without one.
     yield f"{header}\n".encode("ascii" if header.isascii() else "utf-8-sig")
     values = dataset.y.reshape(dataset.x.size, -1)
     sds = None if dataset.sd is None else dataset.sd.reshape(values.shape)
     ceiling = math.nan if dataset.ceiling is None else dataset.ceiling
     for row, x in enumerate(dataset.x.tolist()):
-        cells = [f">{_number(y)}" if y >= ceiling else _number(y) for y in values[row].tolist()]
+        cells = [f">{number(y)}" if y >= ceiling else number(y) for y in values[row].tolist()]
         if sds is not None:
-            cells = [f"{cell},{_number(sd)}" for cell, sd in zip(cells, sds[row].tolist(), strict=True)]
+            cells = [f"{cell},{number(sd)}" for cell, sd in zip(cells, sds[row].tolist(), strict=True)]
         yield f"{x!r},{','.join(cells)}\n".encode()
 
 
-def _headings(dataset: Dataset) -> list[str]:
+def headings(dataset: Dataset) -> list[str]:
     declared = f"{dataset.kind} axis ({dataset.x_unit})"
     axis = _AXES.get((dataset.kind, dataset.x_unit), declared)
     unit = f" ({dataset.y_unit})" if dataset.y_unit else ""
@@ -58,11 +58,11 @@ def _headings(dataset: Dataset) -> list[str]:
     return [axis, *columns]
 
 
-def _number(value: float) -> str:
+def number(value: float) -> str:
     return repr(value) if math.isfinite(value) else _INFINITIES.get(value, "NaN")
 
 
-def _text(text: str) -> str:
+def text_cell(text: str) -> str:
     """Headings begin with our own words, but a spreadsheet set to another delimiter may start a cell anywhere."""
     text = re.sub(r"""(?<=[,;" ])(?=[=+@]|-\D)|(?<=[,;"])(?= *-)""", "'", printable(text))
     return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text

@@ -4,15 +4,18 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from instrument.data import Dataset
 from instrument.errors import LabError
-from instrument.formats import csv_table
+from instrument.formats import csv_table, workbook_writing
+from instrument.formats.paper import plot
 from instrument.formats.source import located, refusal
 
 # By suffix. A writer gives the file in pieces, so that a large run is never in memory twice.
-WRITERS: dict[str, Callable[[Dataset], Iterable[bytes]]] = {".csv": csv_table.encode}
+WRITERS: dict[str, Callable[[Dataset], Iterable[bytes]]] = {".csv": csv_table.encode, ".xlsx": workbook_writing.encode}
+WRITERS |= {suffix: partial(plot.encode_dataset, suffix=suffix) for suffix in plot.SUFFIXES}
 
 
 def write(dataset: Dataset, path: str, overwrite: bool = False) -> None:

@@ -32,5 +32,11 @@ class Operator(Protocol):
     def export(self, path: str, overwrite: bool) -> None:
         """Write the session so far as a script."""
 
+    def report(self, path: str, overwrite: bool) -> None:
+        """Write the session so far as a page."""
+
+    def last_result(self) -> tuple[str, Reply]:
+        """The last line that gave figures, and its reply. Raises LabError if there is none."""
+
     def rehearsal(self) -> "Lab":
         """A copy of the idle lab that records nothing and writes no file."""

@@ -13,7 +13,9 @@ from instrument.benches import BENCHES
 from instrument.commands.parser import Command, parse
 from instrument.commands.scanner import LONGEST_LINE, without_comment, without_execute
 from instrument.commands.vocabulary import vocabulary_of
+from instrument.data.shelf import Shelf
 from instrument.errors import LabError, described
+from instrument.formats.writing import save
 from instrument.lab.clock import Procedure, Stopped, Task, heeding_stop
 from instrument.lab.lab import Lab
 from instrument.lab.outside import Outside
@@ -23,6 +25,8 @@ from instrument.session.codec import plain
 from instrument.session.journal import FORMAT, JournalWriter
 from instrument.session.keeping import Keeper
 from instrument.session.recording import Recording, Rehearsing
+from instrument.session.report.chronicle import Chronicle
+from instrument.session.report.page import page
 from instrument.session.transcribing import Transcriber
 from instrument.version import __version__
 
@@ -52,7 +56,8 @@ class Console:
         self._watched = watched
         self.failures = 0
         self._transcriber = Transcriber()
-        self._listeners: list[Listener] = [self._transcriber, *listeners]
+        self._chronicle = Chronicle(self._shown)
+        self._listeners: list[Listener] = [self._transcriber, self._chronicle, *listeners]
         self._keeper = Keeper(journal)
         self._seq = 0
         self._quiet_pulses = self._next_look = 0
@@ -89,6 +94,18 @@ class Console:
 
     def export(self, path: str, overwrite: bool) -> None:
         self._transcriber.export(path, overwrite, self._keeper.place)
+
+    def _shown(self) -> tuple[Shelf, Body]:
+        return self.lab.data.shelf, self.lab.data.view.body()
+
+    def report(self, path: str, overwrite: bool) -> None:
+        save(page(self._chronicle, self._keeper.place), path, overwrite)
+
+    def last_result(self) -> tuple[str, Reply]:
+        step = self._chronicle.result
+        if step is None:
+            raise LabError("There is no result to write yet. `integrate`, `fit` and `value X` give one.")
+        return step.line, Reply(rows=step.reply["rows"], columns=step.reply["columns"])
 
     @property
     def busy(self) -> bool:

@@ -15,6 +15,7 @@ from instrument.session.journal import JournalReader, JournalWriter
 from instrument.session.keeping import Keeper
 from instrument.session.places import is_being_written
 from instrument.session.playback import Differs, Ended, drive, seed_and_bench
+from instrument.session.report.recorded import Retelling
 from instrument.session.shadowing import Past, Shadowing
 from instrument.version import __version__
 
@@ -114,7 +115,10 @@ class ResumedConsole(Console):
         parent = {"name": self._parent.path.name, "hash": self._parent.place.digest.decode()}
         self._listeners += listeners
         self._keeper = Keeper(journal)
+        place, retelling = self._listeners.index(self._chronicle), Retelling(self._parent.path)
+        self._listeners[place] = retelling
         self._inherit(journal, parent)
+        self._listeners[place] = self._chronicle = retelling.carried_on(self._shown)
         self._outside.resumed, self._recall, self._watched, self._seam = True, None, True, []
         self.lab.speed = speed
         self._emit(Kind.RESUME, {"parent": parent, "program": __version__, "interrupted": not self._parent.closed})

@@ -23,12 +23,16 @@ def export_session(file: Path, path: str, overwrite: bool, speed: float | None, 
     reader, target = JournalReader(file), located(path)
     if target.suffix.lower() == ".lab":
         pieces = _script(reader)
+    elif target.suffix.lower() in (".html", ".htm"):
+        from instrument.session.report.recorded import report_of
+
+        pieces = report_of(reader)
     elif target.suffix.lower() == ".cast":
         from tui.cast import cast
 
         pieces = cast(reader, speed, ascii=ascii)
     else:
-        raise click.UsageError(f"{path}: --export writes a .lab script or a .cast film, as the suffix says.")
+        raise click.UsageError(f"{path}: --export writes a .lab script, a .cast film or an .html report.")
     next(iter(JournalReader(file)))
     if target.exists() and target.samefile(file):
         raise LabError(f"{path} is the journal itself. Give --export another name.")

@@ -14,7 +14,7 @@ from tui.cli.screen import has_screen, show
 @click.option("--verify", is_flag=True, help="Recompute every result, and exit 1 at the first that differs.")
 @click.option("--plain", is_flag=True, help="Print the session as text.")
 @click.option("--speed", type=SPEED, metavar="X", help="Bench seconds to a real second.")
-@click.option("--export", metavar="PATH", help="Write it as a .lab script or as a .cast film.")
+@click.option("--export", metavar="PATH", help="Write it as a .lab script, a .cast film or an .html report.")
 @click.option("--overwrite", is_flag=True, help="Let --export replace a file.")
 @screen_options
 def replay(

@@ -1,14 +1,12 @@
 """Verbs that read and write the user's files."""
 
-import shlex
 from pathlib import PurePath
 
 from instrument.commands.arguments import FilePath, Keyword, NewName, Word
-from instrument.commands.phrases import Maybe, Options
+from instrument.commands.phrases import Options
 from instrument.commands.registry import verb
 from instrument.data import Run
 from instrument.formats.reading import ReadOptions, read
-from instrument.formats.writing import write
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply
 from instrument.lab.summaries import described, listed
@@ -59,22 +57,3 @@ def load(lab: Lab, path: str, **options: str) -> Reply:
         lab.warn(warning)
     reply = listed(lab.data, [first, *others], loaded.understood)
     return reply if others else Reply(f"{loaded.understood}\n{described(first, lab.data[first])}", reply.rows)
-
-
-@verb(
-    "export",
-    FilePath("path", "the file to write; its suffix chooses the format"),
-    Maybe(Keyword("overwrite", key="overwrite", hint="replace a file that is there")),
-    example="export result.csv overwrite",
-)
-def export(lab: Lab, path: str, overwrite: str = "") -> Reply:
-    """Write the current dataset to a CSV file, which `load` reads back without loss.
-
-    A name that ends in `.lab` gets the whole session, as a script for `labtty run`.
-    """
-    if PurePath(path).suffix.lower() in (".lab", ".cast"):
-        lab.outside.write_file(lambda: lab.operator.export(path, bool(overwrite)))
-        return Reply(f"Wrote the session to {path}. `labtty run {shlex.quote(path)}` gives its numbers again.")
-    name, dataset = lab.data.current()
-    lab.outside.write_file(lambda: write(dataset, path, bool(overwrite)))
-    return Reply(f"Wrote {name} to {path}.")

@@ -1,0 +1,82 @@
+"""Chooses a report's plots from all that the panes have shown."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from instrument.data.shelf import Entry, Shelf
+from instrument.errors import LabError
+from instrument.formats.paper.plot import Plot
+from instrument.lab.annotations import marks_of
+from instrument.lab.scene import Scene, scenes_of
+from instrument.records import Body
+
+MOST_PLOTS = 60
+
+
+@dataclass(eq=False)
+class Picture:
+    """`command` is the number of the record of the command that brought it about."""
+
+    command: int
+    scene: Scene | None
+    _made: tuple[Plot, str] | None = None
+
+    def captioned(self) -> tuple[Plot, str] | None:
+        try:
+            return self.scene.captioned() if self.scene else self._made
+        except LabError:
+            return None
+
+    def settle(self) -> None:
+        """Keep the curves alone, so that a dropped run's memory is freed."""
+        self._made, self.scene = self.captioned(), None
+
+
+def _look(scene: Scene) -> tuple[object, ...]:
+    settings = {key: value for key, value in scene.settings.items() if key not in ("cursor", "names")}
+    notes = [(marks_of(one), one.get("monitor"), one.get("points")) for one in scene.notes.values()]
+    return scene.pane, dict(scene.entries), settings, notes, scene.time
+
+
+def _supersedes(new: Scene, old: Scene) -> bool:
+    """Whether it shows all that the old one did, but for a zoom that was only passed through."""
+    if (new.pane, new.settings["map"]) != (old.pane, old.settings["map"]):
+        return False
+    if not set(old.entries.values()) <= set(new.entries.values()):
+        return False
+    if not marks_of(old.first_notes) and not old.residuals:
+        return True
+    zoomed_in = old.settings["x_range"] is None and new.settings["x_range"] is not None
+    same = all(old.first_notes.get(key) == new.first_notes.get(key) for key in ("peaks", "marks"))
+    return same and not zoomed_in and bool(new.residuals) >= bool(old.residuals)
+
+
+class Album:
+    def __init__(self) -> None:
+        self.pictures: list[Picture] = []
+        self.left_out = 0
+
+    def take(self, command: int, shelf: Shelf, view: Body) -> None:
+        scenes = scenes_of(shelf, view)
+        beneath = {scene.residuals.pane for scene in scenes.values() if scene.residuals}
+        for pane, scene in scenes.items():
+            alike = (one.scene for one in self.pictures if one.scene and one.scene.entries == scene.entries)
+            if pane not in beneath and not any(_look(old) == _look(scene) for old in alike):
+                self.pictures = [one for one in self.pictures if not (one.scene and _supersedes(scene, one.scene))]
+                self.pictures.append(Picture(command, scene))
+        self.left_out += len(self.pictures[:-MOST_PLOTS])
+        del self.pictures[:-MOST_PLOTS]
+
+    def exchange(self, twins: Mapping[Entry, Entry]) -> None:
+        """Draw from these entries' twins from now on."""
+        for picture in self.pictures:
+            if scene := picture.scene:
+                entries = {name: twins.get(entry, entry) for name, entry in scene.entries.items()}
+                picture.scene = replace(scene, entries=entries)
+
+    def let_go(self, kept: Iterable[Entry]) -> None:
+        """Give up every entry but these."""
+        entries = set(kept)
+        for picture in self.pictures:
+            if picture.scene and not entries.issuperset(picture.scene.entries.values()):
+                picture.settle()
