@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from textual import events
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
+from textual.binding import BindingType
 from textual.command import Provider
 from textual.containers import Horizontal, Vertical
 from textual.message import Message
@@ -16,6 +16,7 @@ from textual.message import Message
 from instrument.errors import described
 from instrument.records import DATA_KINDS, Kind, Record
 from tui.attached import AttachedSource
+from tui.keys import SCREEN_KEYS
 from tui.layout import CSS, arrange
 from tui.panels.bars import Cramped, Footer, Header, Sign
 from tui.panels.command_line import CommandLine
@@ -25,7 +26,7 @@ from tui.panels.plots import PlotPanel
 from tui.panels.scan_table import ScanTablePanel
 from tui.panels.status import StatusPanel
 from tui.panels.teletype import TeletypePanel
-from tui.screen_verbs import Pasted, screen_command
+from tui.screen_verbs import Pasted, typed_command
 from tui.skin import Skin
 from tui.sources import Source
 from tui.state import ScreenState
@@ -55,26 +56,14 @@ class LabApp(TerminalApp, inherit_bindings=False):
     CSS = CSS
     COMMANDS: ClassVar[set[type[Provider] | Callable[[], type[Provider]]]] = {_verbs}
     AUTO_FOCUS = "CommandLine"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("f1", "send('help')"),
-        Binding("f2", "go_to('parameters')"),
-        Binding("f3", "plots"),
-        Binding("f4", "go_to('datasets')"),
-        Binding("f5", "enlarge"),
-        Binding("f6", "single_keys"),
-        Binding("pageup", "turn(1)"),
-        Binding("pagedown", "turn(-1)"),
-        Binding("escape", "escape"),
-        Binding("ctrl+l", "repaint", priority=True),
-        Binding("ctrl+c", "interrupt", priority=True),
-        Binding("ctrl+q", "leave", priority=True),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = SCREEN_KEYS
 
     def __init__(self, source: Source, skin: Skin, *, slow_link: bool = False) -> None:
         super().__init__(skin, slow_link=slow_link)
         self.source = source
         self.state = state = ScreenState()
         self.enlarged: Panel | None = None
+        self.picked_from = "."  # where the file picker opens
         self._arrivals: deque[Record] = deque()
         self._awake = threading.Event()
         self._undrawn: set[str] = set()  # the kinds of record that have come since the last frame
@@ -178,7 +167,7 @@ class LabApp(TerminalApp, inherit_bindings=False):
     def on_send(self, message: Send) -> None:
         if len(message.lines) > 1:
             self._pasted.sent(message.lines, self.state)
-        elif not self._is_single_key(message.lines[0]) and (command := screen_command(message.lines[0], self.state)):
+        elif not self._is_single_key(message.lines[0]) and (command := typed_command(message.lines[0], self.state)):
             self._obey(command)
             return
         self.source.send(message.lines)
@@ -265,6 +254,11 @@ class LabApp(TerminalApp, inherit_bindings=False):
     def action_single_keys(self) -> None:
         self._focus(self._line)
         self.action_send("keys off" if self.state.prompt.get("keymap") else "keys on")
+
+    def action_browse(self) -> None:
+        from tui.picker.screen import pick
+
+        pick(self)
 
     def action_turn(self, pages: int) -> None:
         self._teletype.turn(pages)

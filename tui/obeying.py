@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from tui.panels.panel import Panel
 from tui.panels.plots import PlotPanel
+from tui.picker.screen import pick
 from tui.skin import THEMES
 from tui.text.clipboard import copying
 
@@ -50,6 +51,8 @@ def obey(app: "LabApp", command: "Command") -> str:
             app.action_turn(1 if way == "up" else -1)
         case "palette", _:
             app.action_command_palette()
+        case "browse", folder:
+            pick(app, folder)
         case "redraw", _:
             app.action_repaint()
         case "theme", str(name):

@@ -31,6 +31,7 @@ def _feed_from_pipe(live: Live) -> None:
     while True:
         chunk = os.read(sys.stdin.fileno(), 1 << 20)
         *lines, unfinished = (unfinished + (chunk or b"\n")).split(b"\n")
+        unfinished = unfinished[: 1 << 20]  # far past the longest line, so it is refused all the same
         texts = [line.decode("utf-8-sig", OR_LATIN_1) for line in lines]
         live.send([text for text in texts if without_comment(text)], stop_at_error=False)
         if not started:
@@ -93,14 +94,15 @@ class _Prompt:
 
         def choice(_: str, index: int) -> str | None:
             line = readline.get_line_buffer()[: readline.get_endidx()]
-            choices = complete(line, Vocabulary(self._state.bench["name"], self._state.names)).choices
+            found = complete(line, Vocabulary(self._state.bench["name"], self._state.names))
+            choices = [printable(one) for one in found.choices]
             return choices[index] + " " * (not choices[index].endswith("/")) if index < len(choices) else None
 
         readline.set_completer_delims(" ")
         readline.set_completer(choice)
         readline.parse_and_bind("tab: complete")
         for line in self._history.lines:
-            readline.add_history(line)
+            readline.add_history(printable(line))
 
     def _for_screen(self, verb: str) -> None:
         sequence, told = "", f"`{verb}` is for the full screen, and does nothing at this prompt."
@@ -129,7 +131,8 @@ class _Prompt:
 
     def _greet(self) -> None:
         journal = self._state.prompt.get("journal", self._state.opening["journal"])
-        print(f"labtty, at the {self._state.bench['name']} bench. `help` lists the commands; Ctrl+C stops one.")
+        bench = printable(self._state.bench["name"])
+        print(f"labtty, at the {bench} bench. `help` lists the commands; Ctrl+C stops one.")
         print(printable(f"Journal: {journal}", ascii=self._ascii) if journal else "This session is not recorded.")
 
     def _take_lines(self) -> None:

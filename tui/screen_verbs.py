@@ -23,6 +23,11 @@ def screen_command(line: str, state: ScreenState) -> "Command | None":
     return command if command.verb.topic == "screen" else None
 
 
+def typed_command(line: str, state: ScreenState) -> "Command | None":
+    """The same for a line typed at the full screen, where `load` with no path asks for the picker."""
+    return screen_command("browse" if line.strip().casefold() in ("load", "open") else line, state)
+
+
 class Pasted:
     """The screen's lines within a paste. They go to the bench with the rest, and act when their turn comes.
 

@@ -16,7 +16,7 @@ _UNIT = re.compile(r"[^\W\d][\w/]*")
 _COMMA = re.compile(",")
 _KEYWORD = re.compile(r"[^\s,]+")
 _REST = re.compile(r".+", re.DOTALL)
-_NAME = re.compile(r"[^\x00-\x1f\x7f-\x9f]{1,80}")
+_NAME = re.compile(r"[^\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]{1,80}")
 
 
 class Argument:

@@ -10,6 +10,7 @@ import numpy as np
 from instrument.data import Trace
 from instrument.errors import LabError
 from instrument.formats.contract import Loaded, ReadOptions
+from instrument.formats.nesting import check_nesting
 
 _FORMAT, _VERSION = "labtty boxcar run", 1
 _SCALES = ("volts_per_count", "zero_count", "axis_start", "axis_step")
@@ -30,8 +31,16 @@ def _written(number: float) -> str:
 
 
 def recognises(data: bytes) -> bool:
-    head = data[:_HEAD].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    return head.startswith(b"{") and _FORMAT.encode() in head
+    head = data[:_HEAD]
+    named = any(f'"{_FORMAT}"'.encode(code).rstrip(b"\0") in head for code in ("utf-8", "utf-16-le", "utf-32-le"))
+    return named and b"{" in head
+
+
+def _check_beginning(data: bytes) -> None:
+    before = data[: data.find(b"{")].replace(b"\0", b"")
+    if before.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n"):
+        line = before.count(b"\n") + 1
+        raise LabError(f"the boxcar run has other text before its `{{` in line {line}. Remove that text.")
 
 
 def _is_number(value: Any) -> bool:
@@ -39,6 +48,7 @@ def _is_number(value: Any) -> bool:
 
 
 def _parsed(data: bytes) -> dict[str, Any]:
+    check_nesting(data)
     try:
         stored: dict[str, Any] = json.loads(data, parse_int=float)
     except UnicodeDecodeError:
@@ -55,6 +65,7 @@ def _parsed(data: bytes) -> dict[str, Any]:
 
 
 def read(data: bytes, options: ReadOptions) -> Loaded:
+    _check_beginning(data)
     stored = _parsed(data)
     settings, points, ceiling = (stored.get(key) for key in ("settings", "points", "ceiling"))
     if not isinstance(settings, dict) or not isinstance(points, list) or not points:

@@ -11,6 +11,7 @@ import numpy as np
 from instrument.data import Array, Spectrum, Trace
 from instrument.data.standard import Standard
 from instrument.errors import LabError
+from instrument.formats.nesting import check_nesting
 from instrument.formats.source import Source
 
 _FORMAT, _VERSION = "labtty standards", 1
@@ -51,6 +52,7 @@ def read(source: Source) -> list[Standard]:
 
 def _standards(data: bytes) -> list[Standard]:
     foreign = "not a library of standards. `standards save` writes one; a spectrum is read by `load`."
+    check_nesting(data)
     try:
         library = json.loads(data)
     except (ValueError, RecursionError) as error:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from instrument.errors import LabError, near_match
+from instrument.formats.nesting import check_nesting
 from instrument.formats.source import Source
 
 VERSION = 1
@@ -45,6 +46,7 @@ def _rows(source: Source) -> list[dict[str, Any]]:
     if source.folder:
         raise foreign
     (data,) = source.files.values()
+    check_nesting(data)
     try:
         stored = json.loads(data, parse_float=_number)
     except json.JSONDecodeError as error:

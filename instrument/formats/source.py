@@ -6,12 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
+from typing import BinaryIO
 
 from instrument.errors import LabError, near_match
 from instrument.formats.limits import MAX_BYTES
 
 # A folder's members are chosen by suffix, so that one with a damaged head is reported instead of passed over.
 _MEMBER_SUFFIXES = (".uv", ".ch")
+# What else Agilent's folders may hold: an OpenLab result set its injections, and a .D folder only its exports.
+_OTHER_MEMBERS = {".rslt": ".dx", ".sirslt": ".dx", ".d": ".csv"}
+_PEAK_REPORTS = ("report", "results")
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ def fetch(path: str) -> Source:
         size = sum(member.stat().st_size for member in members)
         if size > MAX_BYTES:
             raise LabError(f"{path}: {size / 1e6:,.1f} MB is over the limit of {MAX_BYTES / 1e6:.0f} MB", about=path)
-        files = {member.name: member.read_bytes() for member in members}
+        files = {member.name: _contents(member) for member in members}
     except (FileNotFoundError, NotADirectoryError):
         hint = _hint(path, place)
         raise LabError(f"{path}: no such file{'.' if hint else ''}{hint}", about=path) from None
@@ -63,12 +67,33 @@ def fetch(path: str) -> Source:
     return Source(path, files, folder)
 
 
+def _contents(file: Path) -> bytes:
+    """No more than its stated size, which was held against the limit: some files grow, and some never end."""
+    with file.open("rb") as opened:
+        return opened.read(os.fstat(opened.fileno()).st_size)
+
+
+def opened_stream(path: Path) -> BinaryIO:
+    """A file or a pipe. A device is refused, and a pipe that nobody writes to ends at once. Raises OSError."""
+    mode = path.stat().st_mode
+    if stat.S_ISCHR(mode) or stat.S_ISBLK(mode):
+        raise OSError("a device, not a file")
+    if not stat.S_ISFIFO(mode):
+        return path.open("rb")
+    descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+    os.set_blocking(descriptor, True)
+    return os.fdopen(descriptor, "rb")
+
+
 def _members(path: str, place: Path) -> list[Path]:
     entries = sorted(entry for entry in place.iterdir() if not entry.name.startswith("."))
     members = [entry for entry in entries if entry.suffix.lower() in _MEMBER_SUFFIXES and entry.is_file()]
+    if not members and (suffix := _OTHER_MEMBERS.get(place.resolve().suffix.lower())):
+        members = [entry for entry in entries if entry.suffix.lower() == suffix and entry.is_file()]
+        members = [entry for entry in members if suffix != ".csv" or not entry.name.lower().startswith(_PEAK_REPORTS)]
     if members:
         return members
-    inner = [entry for entry in entries if entry.suffix.lower() in (".d", ".csv", ".txt", ".tsv")]
+    inner = [entry for entry in entries if entry.suffix.lower() in (*_OTHER_MEMBERS, ".dx", ".csv", ".txt", ".tsv")]
     hint = f". Name what to load, such as `{Path(path) / inner[0].name}`." if inner else ""
     raise LabError(f"{path}: this folder has no .uv or .ch data{hint}", about=path)
 

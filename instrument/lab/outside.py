@@ -15,5 +15,8 @@ class Outside(Protocol):
     def read_file(self, path: str, parse: Callable[[Source], T]) -> T:
         """Fetch a file or folder, and keep its contents in the journal if `parse` accepts them."""
 
+    def read_files(self, pattern: str, parse: Callable[[Source], T]) -> list[tuple[str, T]]:
+        """The same for each path that a pattern matches, in natural order. If one fails, none is kept."""
+
     def write_file(self, write: Callable[[], None]) -> None:
         """Call `write`, unless this is a replay."""

@@ -6,6 +6,7 @@ from typing import Any
 from instrument.data import Array, Curve, Dataset, Run, Spectrum, Trace
 from instrument.data.shelf import Shelf, packed
 from instrument.errors import LabError
+from instrument.formats.limits import MAX_VALUES
 from instrument.lab.view import View
 from instrument.records import Body, Emit, Kind
 
@@ -16,6 +17,7 @@ class Workspace:
         self._emit = emit
         self._in_use = in_use
         self._live: dict[str, str] = {}
+        self.last_load: list[str] = []  # the series that `stack` takes if none is named
         self.shelf = Shelf()
         self.view = View(self.shelf)
 
@@ -73,6 +75,10 @@ class Workspace:
         return any(self._live.get(wish) == name for wish in wishes)
 
     def _put(self, name: str, dataset: Dataset, parent: str | None, use: bool) -> None:
+        if dataset.y.size > MAX_VALUES:
+            raise LabError(
+                f"{name} would hold {dataset.y.size:,} values, and the limit is {MAX_VALUES:,}. `crop` first."
+            )
         self._record(Kind.DATASET, {"name": name, "parent": parent, "data": packed(dataset)})
         if use:
             self.use(name)
@@ -99,12 +105,14 @@ class Workspace:
         self._release(name)
         self._record(Kind.RENAME, {"name": name, "to": to})
         self.view.rename(name, to)
+        self.last_load = [to if loaded == name else loaded for loaded in self.last_load]
 
     def drop(self, name: str) -> None:
         self._release(name)
         was_current = name == self.shelf.current
         self._record(Kind.DROP, {"name": name})
         self.view.rename(name, None)
+        self.last_load = [loaded for loaded in self.last_load if loaded != name]
         if was_current and self.shelf.entries:
             self.use(self.shelf.current or list(self.shelf.entries)[-1])
 

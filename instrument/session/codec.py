@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from instrument.data import Array
+from instrument.formats.limits import MAX_BYTES, MAX_VALUES
+from instrument.formats.nesting import DEEPEST, too_deep_at
 
-MOST_VALUES = 50_000_000
-MOST_BYTES = 500_000_000
+_ARRAYS_A_RECORD = 4  # of the largest size: a dataset has x, y, sd and its noise
 _TYPES = ("<u2", "<f4", "<f8")
+_HARMLESS = 40_000  # bytes, which zlib cannot inflate past any limit
 _WORTH_COMPRESSING = 64  # bytes
 
 
@@ -65,15 +67,38 @@ def _encode_other(value: Any) -> Any:
     raise TypeError(f"a record cannot hold a {type(value).__name__}")
 
 
+def _count(found: dict[str, Any]) -> int:
+    if not all(isinstance(length, int) and 0 <= length <= MAX_VALUES for length in found["shape"]):
+        return MAX_VALUES + 1
+    return int(math.prod(found["shape"][:32]))
+
+
+def _check_sizes(text: str) -> None:
+    """Add up what a record says that it holds, before any of it is inflated."""
+    sizes, counts = [0], [0]
+
+    def note(found: dict[str, Any]) -> None:
+        if isinstance(found.get("$bytes"), str):
+            sizes.append(abs(found.get("size", 0)))
+        if isinstance(found.get("$array"), str) and "shape" in found:
+            counts.append(_count(found))
+
+    json.loads(text, object_hook=note)
+    if sum(sizes) > MAX_BYTES:
+        raise ValueError(f"its files are over the limit of {MAX_BYTES:,} bytes")
+    if sum(counts) > _ARRAYS_A_RECORD * MAX_VALUES or max(counts) > MAX_VALUES:
+        raise ValueError(f"its arrays are over the limit of {MAX_VALUES:,} values")
+
+
 def _decode_other(found: dict[str, Any]) -> Any:
     if isinstance(found.get("$bytes"), str) and "size" in found:
-        if not 0 <= found["size"] <= MOST_BYTES:
-            raise ValueError(f"it holds a file of over {MOST_BYTES:,} bytes")
+        if not 0 <= found["size"] <= MAX_BYTES:
+            raise ValueError(f"it holds a file of over {MAX_BYTES:,} bytes")
         return _inflated(found["$bytes"], found["size"])
     if isinstance(found.get("$array"), str) and "shape" in found:
-        count = math.prod(int(length) for length in found["shape"])
-        if found["type"] not in _TYPES or not 0 <= count <= MOST_VALUES:
-            raise ValueError(f"it holds an array of an unknown type, or of over {MOST_VALUES:,} values")
+        count = _count(found)
+        if found["type"] not in _TYPES or count > MAX_VALUES:
+            raise ValueError(f"it holds an array of an unknown type, or of over {MAX_VALUES:,} values")
         width = np.dtype(found["type"]).itemsize
         shuffled = np.frombuffer(_inflated(found["$array"], count * width), np.uint8).reshape(width, count)
         with np.errstate(invalid="ignore"):
@@ -96,7 +121,11 @@ def encoded(value: Mapping[str, Any]) -> bytes:
 
 def decoded(data: bytes) -> Any:
     """Raises ValueError for anything that `encoded` did not make."""
+    if too_deep_at(data):
+        raise ValueError(f"its brackets go over {DEEPEST} deep, which is the limit")
     try:
+        if len(data) > _HARMLESS:
+            _check_sizes(data.decode())
         return _DECODER.decode(data.decode())
     except (KeyError, TypeError, OverflowError, RecursionError, zlib.error) as error:
         raise ValueError(str(error)) from error

@@ -6,14 +6,15 @@ import os
 import stat
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from instrument.errors import LabError
-from instrument.formats.source import refusal
+from instrument.formats.source import opened_stream, refusal
 from instrument.records import Kind, Record
 from instrument.session.codec import decoded, encoded
+from instrument.session.shapes import check_shape
 
 FORMAT = 1
 MOST_HELD = 1_000_000_000  # bytes that may wait in memory for a disk
@@ -180,7 +181,7 @@ class JournalReader:
 
     def __iter__(self) -> Iterator[Record]:
         try:
-            with self.path.open("rb") as file:
+            with opened_stream(self.path) as file:
                 yield from self.onward(file, Place())
         except FileNotFoundError:
             raise LabError(f"{self.path}: no such file") from None
@@ -193,7 +194,7 @@ class JournalReader:
         """The records from a place on. The file stands at that place."""
         self.closed, self.torn, self.count, self.place = False, False, place.records, place
         previous = place.digest
-        while line := file.readline(_LONGEST_LINE):
+        while line := file.readline(_LONGEST_LINE if self.count else _PIECE):
             digest = _sealed(previous, line.removesuffix(b"\n"))
             if digest is None:
                 # A whole record with one more byte is a changed line end, and no tear.
@@ -215,6 +216,19 @@ class JournalReader:
             self.closed = record.kind == Kind.CLOSE
             yield record
 
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Around the use of records: one that is well formed, but makes no sense where it stands, is named."""
+        try:
+            yield
+        except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+            where = f"{self.path}: record {self.count - 1} (line {self.count})"
+            raise DamagedJournal(f"{where} does not fit those before it: {error}.") from None
+
+    def check_rereadable(self) -> None:
+        if self.path.is_fifo():
+            raise LabError(f"{self.path} is a stream, which can be read only once. Save it to a file.")
+
     def _damage(self, line: bytes, what: str) -> LabError:
         if not self.count and b'"seq"' not in line and _HASH_KEY not in line:
             return LabError(f"{self.path} is not a labtty journal. `labtty FILE` opens a data file.")
@@ -231,6 +245,7 @@ def _parsed(line: bytes, seq: int) -> Record:
     match decoded(line):
         case {"seq": int(found), "time": float(at), "wall": float(wall), "kind": str(kind), "body": dict(body)}:
             opens = kind == Kind.OPEN and isinstance(body.get("format"), int) and isinstance(body.get("seed"), int)
-            if found == seq and opens == (seq == 0) and 0 <= at < 1e15:
+            if found == seq and opens == (seq == 0) and 0 <= at < 1e15 and abs(wall) < 1e15:
+                check_shape(kind, body)
                 return Record(seq, at, wall, kind, body)
     raise ValueError("it is out of order, or lacks a field")

@@ -112,9 +112,16 @@ class Playback:
         return cast(T, _PlayedDevice(name, self))
 
     def read_file(self, path: str, parse: Callable[[Source], T]) -> T:
+        return self.read_files(path, parse)[0][1]
+
+    def read_files(self, pattern: str, parse: Callable[[Source], T]) -> list[tuple[str, T]]:
         self._fail_as_recorded()
-        body = self.take(Kind.FILE).body
-        return parse(Source(body["path"], body["files"], body["folder"]))
+        bodies = [self.take(Kind.FILE).body]
+        while len(bodies) < bodies[0].get("of", 1):
+            if self.peek() is None:
+                raise LabError("The session was interrupted before all these files were in its journal.")
+            bodies.append(self.take(Kind.FILE).body)
+        return [(body["path"], parse(Source(body["path"], body["files"], body["folder"]))) for body in bodies]
 
     def write_file(self, write: Callable[[], None]) -> None:
         self._fail_as_recorded()

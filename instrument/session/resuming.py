@@ -30,6 +30,7 @@ def check_resumable(path: Path) -> float:
 
 
 def _check_let_go(path: Path) -> None:
+    JournalReader(path).check_rereadable()
     if is_being_written(path):
         mend = "`labtty attach` goes back to it, and `labtty ls` lists the benches."
         raise LabError(f"{path} is still being written by a running bench. {mend}")
@@ -51,8 +52,9 @@ class ResumedConsole(Console):
         try:
             seed, bench = seed_and_bench(opening)
             super().__init__([], seed=seed, bench=bench, outside=self._outside, watched=False, recall=self._recalled)
-            drive(self, past)
-            self.advance(past.last.time)
+            with self._parent.blamed():
+                drive(self, past)
+                self.advance(past.last.time)
             self._keep_step()
         except Ended as ended:
             raise LabError(str(ended.__cause__)) from None

@@ -1,13 +1,17 @@
 """Reads scripts, and runs their lines flat out, with no wall clock."""
 
+import os
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from itertools import islice
-from pathlib import Path
+from typing import BinaryIO
 
 from instrument.commands.scanner import without_comment
 from instrument.errors import LabError
+from instrument.formats.limits import MAX_BYTES
 from instrument.formats.script import lines_of
+from instrument.formats.source import located, opened_stream
 from instrument.lab.lab import Lab
 from instrument.session import cues
 from instrument.session.console import Console
@@ -16,10 +20,21 @@ from instrument.session.console import Console
 _STEPS_A_PULSE = 10
 
 
+def _within_limit(stream: BinaryIO, path: str) -> bytes:
+    """A file is measured first; a pipe only tells as it is read."""
+    data, stated = bytearray(), 0 if path == "-" else os.fstat(stream.fileno()).st_size
+    while max(stated, len(data)) <= MAX_BYTES:
+        if not (piece := stream.read(1 << 20)):
+            return bytes(data)
+        data += piece
+    raise LabError(f"{path}: it is over the limit of {MAX_BYTES / 1e6:.0f} MB")
+
+
 def script_lines(path: str) -> list[str]:
     """The lines of a script as any editor may have saved it. `-` is standard input."""
     try:
-        data = sys.stdin.buffer.read() if path == "-" else Path(path).expanduser().read_bytes()
+        with nullcontext(sys.stdin.buffer) if path == "-" else opened_stream(located(path)) as stream:
+            data = _within_limit(stream, path)
     except FileNotFoundError:
         raise LabError(f"{path}: no such file") from None
     except OSError as error:

@@ -105,6 +105,12 @@ class Shadowing(Recording):
         self._check_recorded()
         return self._past.read_file(path, parse)
 
+    def read_files(self, pattern: str, parse: Callable[[Source], T]) -> list[tuple[str, T]]:
+        if self.resumed:
+            return super().read_files(pattern, parse)
+        self._check_recorded()
+        return self._past.read_files(pattern, parse)
+
     def write_file(self, write: Callable[[], None]) -> None:
         if self.resumed:
             super().write_file(write)

@@ -11,7 +11,7 @@ from instrument.formats.writing import save
 from instrument.records import RESULT_KINDS, Body, Kind, Record
 from instrument.session import cues
 
-_CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f\ud800-\udfff]")
+_CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _TRACES = RESULT_KINDS | {Kind.READING, Kind.FILE}
 
 

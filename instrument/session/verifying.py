@@ -14,10 +14,11 @@ def verify(reader: JournalReader) -> int:
     try:
         seed, bench = seed_and_bench(opening)
         listeners = [playback.check]
-        drive(
-            Console(listeners, seed=seed, bench=bench, outside=playback, watched=False, recall=playback.recall),
-            playback,
-        )
+        with reader.blamed():
+            drive(
+                Console(listeners, seed=seed, bench=bench, outside=playback, watched=False, recall=playback.recall),
+                playback,
+            )
     except Ended as ended:
         if isinstance(ended.__cause__, DamagedJournal):
             raise ended.__cause__ from None

@@ -7,6 +7,7 @@ import click
 from instrument.errors import described
 from instrument.version import __version__
 from tui.cli import benches, console, replay, resume, run
+from tui.text.safety import printable
 
 
 class _ConsoleByDefault(click.Group):
@@ -22,11 +23,12 @@ class _ConsoleByDefault(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+        except click.ClickException as error:
+            vars(error)["message"] = printable(error.message)  # it may quote a file's name
+            raise
+        except (click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
         except Exception as error:
-            from tui.text.safety import printable
-
             raise click.ClickException(printable(described(error))) from None
 
 

@@ -5,6 +5,7 @@ import click
 from instrument.errors import LabError
 from tui.cli.options import screen_options
 from tui.cli.screen import has_screen, show
+from tui.cli.telling import tell
 
 _HEADINGS = ("NAME", "BENCH", "DOING", "ATTACHED", "PID", "JOURNAL")
 
@@ -81,4 +82,4 @@ def stop(name: str) -> None:
 
     name = client.chosen(name)
     client.stop(name)
-    click.echo(f"Stopped {name}.")
+    tell(f"Stopped {name}.")

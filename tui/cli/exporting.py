@@ -10,6 +10,7 @@ from instrument.formats.source import located
 from instrument.formats.writing import save
 from instrument.session.journal import JournalReader
 from instrument.session.transcribing import Transcriber
+from tui.cli.telling import tell
 
 
 def _script(reader: JournalReader) -> Iterator[bytes]:
@@ -33,10 +34,12 @@ def export_session(file: Path, path: str, overwrite: bool, speed: float | None, 
         pieces = cast(reader, speed, ascii=ascii)
     else:
         raise click.UsageError(f"{path}: --export writes a .lab script, a .cast film or an .html report.")
+    reader.check_rereadable()
     next(iter(JournalReader(file)))
     if target.exists() and target.samefile(file):
         raise LabError(f"{path} is the journal itself. Give --export another name.")
     if target.is_file() and not overwrite:
         raise LabError(f"{path}: the file exists. Add --overwrite to replace it.")
-    save(pieces, path, overwrite)
-    click.echo(f"Wrote {path}. {reader.ending}".strip())
+    with reader.blamed():
+        save(pieces, path, overwrite)
+    tell(f"Wrote {path}. {reader.ending}".strip())

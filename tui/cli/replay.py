@@ -7,6 +7,7 @@ import click
 from instrument.errors import LabError
 from tui.cli.options import SPEED, screen_options
 from tui.cli.screen import has_screen, show
+from tui.cli.telling import tell
 
 
 @click.command()
@@ -37,13 +38,14 @@ def replay(
         from instrument.session import verifying
 
         results = verifying.verify(reader)
-        click.echo(f"{file} verifies: {reader.count} records, {results} recomputed. {reader.ending}".strip())
+        tell(f"{file} verifies: {reader.count} records, {results} recomputed. {reader.ending}".strip())
     elif plain or not has_screen():
         from tui.text.printing import TextPrinter
 
         printer = TextPrinter(ascii=ascii)
-        for record in reader:
-            printer(record)
+        with reader.blamed():
+            for record in reader:
+                printer(record)
         if reader.ending:
             click.echo(reader.ending)
     else:

@@ -7,6 +7,7 @@ import click
 from instrument.errors import LabError
 from instrument.records import Kind, Record
 from tui.cli.options import FOLDER, SEED
+from tui.cli.telling import tell
 
 
 @click.command()
@@ -40,7 +41,7 @@ def run(script: str, as_json: bool, seed: int | None, log: Path | None, no_log: 
     def alarm(record: Record) -> None:
         if as_json and record.kind == Kind.MESSAGE and journal and journal.fault and not alarmed:
             alarmed.append(record)
-            click.echo(f"warning: {record.body['text']}", err=True)
+            tell(f"warning: {record.body['text']}", err=True)
 
     alarmed: list[Record] = []
     seed = own_seed if seed is None else seed
@@ -55,6 +56,6 @@ def run(script: str, as_json: bool, seed: int | None, log: Path | None, no_log: 
     if journal and journal.fault:
         troubles.append(f"The journal {journal.path} is incomplete: {journal.fault}.")
     elif journal and not log and not as_json:
-        click.echo(f"The session is recorded in {journal.path}", err=True)
+        tell(f"The session is recorded in {journal.path}", err=True)
     if troubles:
         raise click.ClickException(" ".join(troubles))

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from tui.cli.telling import tell
+
 if TYPE_CHECKING:
     from collections.abc import Callable
 
@@ -35,6 +37,6 @@ def show(source: "Source", ascii: bool, screen: "Callable[..., LabApp] | None" =
         source.take_leave()
     elif source.ends_with_session and not source.place:
         if fault := app.state.prompt.get("fault"):
-            click.echo(f"The session is not recorded in full: {fault}.")
+            tell(f"The session is not recorded in full: {fault}.")
         elif journal := app.state.prompt.get("journal") or app.state.opening.get("journal"):
-            click.echo(f"The session is recorded in {journal}")
+            tell(f"The session is recorded in {journal}")

@@ -26,7 +26,7 @@ _LONGEST_FRAME = 1.0  # after a suspension, the replay goes on from where it was
 
 
 class PlayerApp(LabApp):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("f6", "send('skip')")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("f6", "send('skip')"), Binding("ctrl+o", "send('browse')")]
 
     def __init__(self, source: ReplaySource, skin: Skin, *, slow_link: bool = False) -> None:
         super().__init__(source, skin, slow_link=slow_link)

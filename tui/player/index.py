@@ -97,7 +97,7 @@ class Index:
                 self._note_idle(now.time)
             self._note_command(record, now)
             self._state.apply(record)
-        except (LookupError, TypeError, ValueError, AttributeError, LabError) as error:
+        except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, LabError) as error:
             where = f"{self._reader.path}: record {record.seq} (line {record.seq + 1})"
             raise LabError(f"{where} does not fit those before it: {error}.") from None
         self.end = now

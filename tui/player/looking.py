@@ -25,7 +25,7 @@ class _Nowhere:
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise LabError("A replay reaches no device and no file.")
 
-    connect = read_file = write_file = _refuse
+    connect = read_file = read_files = write_file = _refuse
 
 
 def _plot(lab: Lab, names: list[str] | None = None, wavelengths: list[float] | None = None) -> Reply:

@@ -59,7 +59,8 @@ class ReplaySource:
             Verb("help", [subject], self._help, "help seek", ["?"], {}, None, "player", True, True),
             Verb("quit", [], self._quit, "quit", ["exit"], {}, None, "player", True, True),
         ]
-        verbs = [*TRANSPORT_VERBS, *looking_verbs(), *own, *(one for one in all_verbs() if one.topic == "screen")]
+        screen = [one for one in all_verbs() if one.topic == "screen" and one.name != "browse"]
+        verbs = [*TRANSPORT_VERBS, *looking_verbs(), *own, *screen]
         return {word: verb for verb in verbs for word in (verb.name, *verb.aliases, *verb.shortcuts)}
 
     @property

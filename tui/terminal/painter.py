@@ -42,6 +42,8 @@ class Painter:
 
     def _characters(self, text: str) -> Iterable[str]:
         """One for each cell."""
+        if not text.isprintable():
+            text = printable(text)  # for what Textual's own widgets show, such as a paste into the palette
         if text.isascii():
             return text
         characters: list[str] = []

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _IN_ASCII = str.maketrans(
     {"µ": "u", "μ": "u", "°": "deg", "·": "*", "×": "x", "±": "+-", "…": "...", "−": "-", "–": "-", "λ": "lambda"}
     | {"τ": "tau", "α": "alpha", "Ω": "ohm", "∞": "inf", "√": "sqrt", "θ": "theta", "≥": ">=", "≤": "<="}

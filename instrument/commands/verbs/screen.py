@@ -1,6 +1,6 @@
 """Verbs that concern only the screen at which they are typed. It acts on them; to the bench they mean nothing."""
 
-from instrument.commands.arguments import Keyword
+from instrument.commands.arguments import FilePath, Keyword
 from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.lab.lab import Lab
@@ -44,6 +44,12 @@ def page(lab: Lab, way: str) -> Reply:
 @verb("palette", at_once=True, passive=True)
 def palette(lab: Lab) -> Reply:
     """Find a verb by its name or its help, as Ctrl+P does."""
+    return Reply()
+
+
+@verb("browse", Maybe(FilePath("folder", "where to begin")), at_once=True, passive=True)
+def browse(lab: Lab, folder: str | None = None) -> Reply:
+    """Pick a file to load from a list, as Ctrl+O or `load` alone does."""
     return Reply()
 
 

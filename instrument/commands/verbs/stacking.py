@@ -1,0 +1,145 @@
+"""The verb that makes a run from spectra."""
+
+from collections import Counter
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+from instrument.commands.arguments import Comma, DatasetName, Keyword, NewName, Number
+from instrument.commands.phrases import Many, Maybe, OneOf, Phrase
+from instrument.commands.registry import verb
+from instrument.commands.scanner import Scanner, quoted
+from instrument.data import Spectrum
+from instrument.errors import LabError
+from instrument.formats.limits import MAX_VALUES
+from instrument.formats.patterns import is_pattern, natural
+from instrument.lab.lab import Lab
+from instrument.lab.reply import Reply, counted
+from instrument.lab.summaries import described, presented
+from instrument.reduction import stacking
+
+TOPIC = "data"
+
+_LONGEST = 1e9  # minutes
+
+
+class _NameOrPattern(DatasetName):
+    def starts(self, scanner: Scanner) -> bool:
+        token = scanner.peek_word()
+        return token is not None and (token.is_quoted or token.text.casefold() not in ("every", "at", "as"))
+
+    def value(self, scanner: Scanner) -> str:
+        token = scanner.peek_word()
+        assert token
+        if is_pattern(token.text):
+            scanner.take(token, quoted(token.text))
+            return token.text
+        name = super().value(scanner)
+        if name.casefold() in ("every", "at", "as"):
+            scanner.spelled[-1] = f'"{name}"'
+        return name
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names if len(names) <= 4 else [*names[:2], "…", names[-1]])
+
+
+def _matched(lab: Lab, pattern: str, left_out: list[str]) -> list[str]:
+    """In natural order, but the spectra of one file in the file's. `a.dark` does not come along with `a` and `b`."""
+    entries = lab.data.shelf.entries
+    if own := [name for name in entries if name.casefold() == pattern.casefold()]:
+        return own
+    names = [name for name in entries if fnmatchcase(name.casefold(), pattern.casefold())]
+    names = [name for name in names if isinstance(lab.data[name], Spectrum)]
+    if not names:
+        raise LabError(f"No spectrum has a name like {pattern}. `list` shows the names.", about=pattern)
+    if len({lab.data[name].origin for name in names}) == 1 and not any(entries[name].parent for name in names):
+        return names
+    known = set(names)
+    offshoots = [name for name in names if any(name[:at] in known for at, mark in enumerate(name) if mark == ".")]
+    # A dot may as well be a decimal point, as in t1 and t1.5, which come from different files.
+    files = Counter(lab.data[name].origin for name in names)
+    offshoots = [name for name in offshoots if entries[name].parent or files[lab.data[name].origin] > 1]
+    left_out += offshoots
+    return sorted(known.difference(offshoots), key=natural)
+
+
+def _spectra(lab: Lab, names: Sequence[str]) -> dict[str, Spectrum]:
+    spectra = {}
+    for name in names:
+        dataset = lab.data[name]
+        if not isinstance(dataset, Spectrum):
+            raise LabError(f"{name} is a {dataset.kind}, and `stack` takes spectra. Name them.", about=name)
+        if name in spectra:
+            raise LabError(f"{name} is named twice. Name it once.", about=name)
+        spectra[name] = dataset
+    if len(spectra) < 2:
+        raise LabError("`stack` needs two spectra or more. Name them, as in `stack scan*`, or `load scan*.csv` first.")
+    if (size := len(spectra) * spectra[names[0]].x.size) > MAX_VALUES:
+        raise LabError(f"That run would hold {size:,} values, and the limit is {MAX_VALUES:,}. Stack fewer.")
+    return spectra
+
+
+def _minutes(spectra: dict[str, Spectrum], every: float | None, times: Sequence[float]) -> Sequence[float]:
+    if every == 0:
+        raise LabError("The time between spectra must be more than 0.")
+    if every:
+        return [index * every for index in range(len(spectra))]
+    if not times:
+        try:
+            return stacking.recorded_minutes(spectra)
+        except LabError as error:
+            raise LabError(f"{error} Give the times: add `every 30 s`, or `at 0 1 2.5` in minutes.") from None
+    if len(times) != len(spectra):
+        raise LabError(f"There are {len(spectra)} spectra and {counted(len(times), 'time')}. Give one for each.")
+    if len(set(times)) < len(times):
+        raise LabError("A time is given twice. Each spectrum needs its own.")
+    return times
+
+
+@verb(
+    "stack",
+    Maybe(Many("names", _NameOrPattern("name", "a spectrum, or a pattern such as scan*"))),
+    Maybe(
+        OneOf(
+            Phrase(
+                Keyword("every", hint="the time between spectra"),
+                Number("every", "in minutes, or with a unit", shown="TIME", unit="min", low=0, high=_LONGEST),
+            ),
+            Phrase(
+                Keyword("at", hint="the time of each"),
+                Many(
+                    "times",
+                    Number("t", "in minutes, or with a unit", unit="min", low=-_LONGEST, high=_LONGEST),
+                    Comma(),
+                ),
+            ),
+        )
+    ),
+    Maybe(Keyword("as"), NewName("wish", "a name for the run", shown="NAME")),
+    example="stack scan* every 30 s as kinetics",
+)
+def stack(
+    lab: Lab, names: Sequence[str] = (), every: float | None = None, times: Sequence[float] = (), wish: str = "stack"
+) -> Reply:
+    """Make a run from a series of spectra: those named, or else those of the last `load`.
+
+    With no times given, they come from the dates in the files. The run has the first spectrum's unit and
+    wavelengths, as far as all the spectra reach.
+    """
+    left_out: list[str] = []
+    chosen = [name for pattern in names for name in _matched(lab, pattern, left_out)] or lab.data.last_load
+    spectra = _spectra(lab, chosen)
+    run, interpolated, converted = stacking.stack(spectra, _minutes(spectra, every, times))
+    name, first = lab.data.add(wish, run), chosen[0]
+    if left_out:
+        lab.warn(f"Left out, as each belongs to another of these spectra: {_some(left_out)}.")
+    if interpolated:
+        lab.warn(f"Interpolated onto the wavelengths of {first}: {_some(interpolated)}.")
+    if any(run.wavelengths.size < one.x.size for key, one in spectra.items() if key not in interpolated):
+        lab.warn(f"Only {run.wavelengths[0]:g} to {run.wavelengths[-1]:g} nm is kept, which all the spectra cover.")
+    if converted:
+        lab.warn(f"Converted to {run.y_unit}: {_some(converted)}.")
+    if run.sd is None and any(one.sd is not None for one in spectra.values()):
+        lab.warn("Only some of the spectra have sds, so the run has none.")
+    timed = "" if every or times else ", timed as recorded"
+    return presented(lab.data, name, f"Stacked {_some(chosen)}{timed}.\n{described(name, run)}")

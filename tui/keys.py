@@ -1,0 +1,19 @@
+"""The keys that work all over the screen."""
+
+from textual.binding import Binding, BindingType
+
+SCREEN_KEYS: list[BindingType] = [
+    Binding("f1", "send('help')"),
+    Binding("f2", "go_to('parameters')"),
+    Binding("f3", "plots"),
+    Binding("f4", "go_to('datasets')"),
+    Binding("f5", "enlarge"),
+    Binding("f6", "single_keys"),
+    Binding("pageup", "turn(1)"),
+    Binding("pagedown", "turn(-1)"),
+    Binding("escape", "escape"),
+    Binding("ctrl+o", "browse"),
+    Binding("ctrl+l", "repaint", priority=True),
+    Binding("ctrl+c", "interrupt", priority=True),
+    Binding("ctrl+q", "leave", priority=True),
+]
