@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,8 @@ from instrument.data import Dataset, Run, Trace
 from instrument.data.units import spelled
 from instrument.errors import LabError
 from instrument.formats import agilent_framing as framing
+from instrument.formats import agilent_rewriting as rewriting
+from instrument.formats.chromatography.signals import without_effect
 from instrument.formats.contract import Loaded, ReadOptions
 from instrument.formats.memory_file import as_path
 from instrument.formats.phrases import described
@@ -52,6 +53,11 @@ def read(data: bytes, options: ReadOptions) -> Loaded:
     if len(data) < version.start:
         raise framing.cut_short(data, "inside the header")
     doubts = version.check(data, version.start)
+    wavelengths = None
+    if version.parser == "parse_uv":
+        data, wavelengths = rewriting.in_whole_nm(data, version.start)
+    elif version.check is framing.check_differences:
+        data = rewriting.as_doubles(data, version.start)
     parsed = _parse(data, version)
     if not parsed.data.size or not np.isfinite(parsed.data).all() or (np.diff(parsed.xlabels) < 0).any():
         raise LabError(f"the times or values after byte {version.start} are damaged")
@@ -59,13 +65,12 @@ def read(data: bytes, options: ReadOptions) -> Loaded:
     details = {ours: facts[theirs] for theirs, ours in _DETAILS.items() if facts.get(theirs)}
     unit = spelled(options.yunit or facts.get("unit", ""))
     dataset: Dataset
-    if version.parser == "parse_uv":
-        dataset = Run(parsed.xlabels, parsed.data, parsed.ylabels, y_unit=unit, details=details)
+    if wavelengths is not None:
+        y = parsed.data * rewriting.second_scale(data, version.start)
+        dataset = Run(parsed.xlabels, y, wavelengths, y_unit=unit, details=details)
     else:
         dataset = Trace(parsed.xlabels, parsed.data[:, 0], y_unit=unit, details=details)
-    unused = [f"`{item.name}`" for item in fields(options) if item.name != "yunit" and getattr(options, item.name)]
-    if unused:
-        doubts.append(f"an Agilent file states its own layout, so {', '.join(unused)} had no effect")
+    doubts += without_effect(options, "yunit")
     return Loaded([("", dataset)], f"An Agilent file with {described([dataset])}.", doubts)
 
 

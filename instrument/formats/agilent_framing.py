@@ -10,10 +10,11 @@ import struct
 from instrument.errors import LabError
 from instrument.formats.limits import check_values
 
-_COUNT_AT = 0x116
+COUNT_AT = 0x116
 _SCAN_HEAD = struct.Struct("<HH4xHHH8x")  # tag, length, and first, last and step of wavelength
 _SCAN_TAG = 0x43
-_STEPS_PER_NM = 20
+STEPS_PER_NM = 20
+_MOST_WAVELENGTHS = 0xFFFF // STEPS_PER_NM
 _INDEX_ENTRY = 10
 _BLOCK_TAG = 0x10
 _LONG_VALUE = b"\x80\x00"
@@ -69,14 +70,12 @@ def check_scans(data: bytes, start: int) -> list[str]:
     low, high, step = span
     if not step or high < low:
         raise LabError(f"the wavelengths at byte {start + 8} are damaged")
-    if low % _STEPS_PER_NM or step % _STEPS_PER_NM:
-        # rainbow rounds these down, and would then take the wrong number of values for each spectrum.
-        raise LabError(f"its wavelengths (byte {start + 8}) are not whole nm, which cannot be read; export it as CSV")
     width = (high - low) // step + 1
-    count = _count(data)
+    if width > _MOST_WAVELENGTHS:
+        raise LabError(f"the wavelengths at byte {start + 8} are damaged")
+    count = scan_count(data, start)
     if not count:
-        check_values((len(data) - start) // 2)
-        return ["the run was never closed, so it may lack its end"]
+        raise cut_short(data, "in the first spectrum")
     check_values(count * width)
     at = start
     for scan in range(1, count + 1):
@@ -88,10 +87,25 @@ def check_scans(data: bytes, start: int) -> list[str]:
         at += length
         if at > len(data):
             raise cut_short(data, f"in spectrum {scan} of {count}")
+    if not _count(data):
+        return ["the run was never closed, so it may lack its end"]
     if first_tag == _SCAN_TAG and len(data) < at + count * _INDEX_ENTRY:
         return [f"the file ends at byte {len(data)}, before the end of its index; all {count} spectra are whole"]
     return []
 
 
+def scan_count(data: bytes, start: int) -> int:
+    """The count in the header or, in a run that was never closed, that of the whole spectra."""
+    count, at = _count(data), start
+    if count:
+        return count
+    while at + _SCAN_HEAD.size <= len(data) and data[at : at + 2] == data[start : start + 2]:
+        length = _SCAN_HEAD.unpack_from(data, at)[1]
+        if length < _SCAN_HEAD.size or at + length > len(data):
+            break
+        count, at = count + 1, at + length
+    return count
+
+
 def _count(data: bytes) -> int:
-    return int.from_bytes(data[_COUNT_AT : _COUNT_AT + 4], "big")
+    return int.from_bytes(data[COUNT_AT : COUNT_AT + 4], "big")

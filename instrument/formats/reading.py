@@ -7,16 +7,31 @@ import numpy as np
 
 from instrument.data import Dataset, Run
 from instrument.errors import LabError
-from instrument.formats import agilent, boxcar_run, plain_table, spectroscopy, unreadable
+from instrument.formats import agilent, boxcar_run, plain_table, spectroscopy, unreadable, vendor
+from instrument.formats.chromatography import chemstation_csv, chromeleon, empower, openlab, shimadzu
 from instrument.formats.contract import Loaded, Reader, ReadOptions
 from instrument.formats.phrases import described, printable
 from instrument.formats.source import Source
+from instrument.formats.spreadsheet import xlsx
 
 __all__ = ["Loaded", "ReadOptions", "read"]
 
 # The first reader to recognise a file reads it, so the most particular come first.
-READERS: list[Reader] = [agilent, boxcar_run, unreadable, *spectroscopy.READERS, plain_table]
-_FOLDER_READERS: list[Reader] = [agilent]
+READERS: list[Reader] = [
+    xlsx,
+    openlab,
+    agilent,
+    boxcar_run,
+    chemstation_csv,
+    shimadzu,
+    chromeleon,
+    empower,
+    *spectroscopy.READERS,
+    vendor,
+    unreadable,
+    plain_table,
+]
+_FOLDER_READERS: list[Reader] = [agilent, openlab, vendor]
 _NO_OPTIONS = ReadOptions()
 
 
@@ -64,12 +79,17 @@ def _read_folder(source: Source, options: ReadOptions) -> Loaded:
     warnings: list[str] = []
     failures: list[LabError] = []
     for member, data in sorted(source.files.items()):
+        readers = READERS if member.lower().endswith(".csv") else _FOLDER_READERS
         try:
-            loaded = _read_file(f"{source.name.rstrip('/')}/{member}", data, options, _FOLDER_READERS)
+            loaded = _read_file(f"{source.name.rstrip('/')}/{member}", data, options, readers)
         except LabError as error:
             failures.append(error)
             continue
-        datasets += [(PurePosixPath(member).stem, dataset) for _, dataset in loaded.datasets]
+        stem = PurePosixPath(member).stem
+        if len(loaded.datasets) == 1:
+            datasets.append((stem, loaded.datasets[0][1]))
+        else:
+            datasets += [(f"{stem} {label}" if len(source.files) > 1 else label, one) for label, one in loaded.datasets]
         warnings += loaded.warnings
     if not datasets:
         raise LabError("; ".join(map(str, failures)), about=source.name)

@@ -6,13 +6,11 @@ from instrument.errors import LabError
 from instrument.formats.contract import Loaded, ReadOptions
 
 _SIGNATURES = {
-    rb"PK\x03\x04": "a workbook or zip archive",
+    rb"PK\x03\x04": "a zip archive",
     rb"\x1f\x8b": "a gzip archive",
-    rb"\xd0\xcf\x11\xe0": "an old workbook or a vendor's binary file",
-    rb"CDF[\x01\x02]": "an ANDI (netCDF) file",
+    rb"\xd0\xcf\x11\xe0": "a vendor's binary file",
+    rb"CDF\x05|\x89HDF": "an HDF5 or newer netCDF file",
     rb"%PDF": "a PDF document",
-    rb"\s*##\s*TITLE\s*=": "a JCAMP-DX file",
-    rb"\[Header\]\s+Application Name": "a Shimadzu LabSolutions export",
 }
 
 

@@ -11,26 +11,23 @@ from hypothesis import strategies as st
 from instrument.errors import LabError
 from instrument.formats.reading import read
 from instrument.formats.source import Source, fetch
+from tests.driving import Driver
 
 RUN = "hplc/bromination/run1.D"
 AGILENT = [f"{RUN}/DAD1.UV", f"{RUN}/DAD1A.ch", "hplc/adenosine/25uM.D/dad1A.ch"]
-WITHOUT_A_READER = (".jdx", ".cdf", ".jws", "shimadzu.txt", "shimadzu-pda.txt")
 
 
-def test_every_file_gives_its_known_values_or_is_refused(reference):
+def test_every_file_loads_with_its_known_values(reference):
     for name, known in json.loads((reference / "expected.json").read_text())["files"].items():
-        source = fetch(str(reference / name))
-        if name.endswith(WITHOUT_A_READER):
-            with pytest.raises(LabError):
-                read(source)
-            continue
-        datasets = read(source).datasets
-        data = datasets[0][1]
-        span = known["x_max"] - known["x_min"]
-        assert (len(datasets), data.kind) == (known.get("datasets", len(datasets)), known.get("kind", data.kind)), name
-        assert data.y.shape == tuple(known[key] for key in ("points", "wavelengths") if key in known), name
-        assert data.x[[0, -1]] == pytest.approx([known["x_min"], known["x_max"]], abs=1e-4 * span), name
-        assert np.nanmax(data.y) == pytest.approx(known["y_max"], rel=1e-4), name
+        rows = Driver().rows(f'load "{reference / name}"')
+        row, span = rows[0], known["x_max"] - known["x_min"]
+        assert len(rows) == known.get("datasets", len(rows)), name
+        for key in known.keys() & {"kind", "points", "wavelengths"}:
+            assert row[key] == known[key], name
+        assert (row["x_min"], row["x_max"]) == pytest.approx((known["x_min"], known["x_max"]), abs=1e-4 * span), name
+        assert row["y_max"] == pytest.approx(known["y_max"], rel=1e-4), name
+        if name.startswith("hplc/"):
+            assert row["x_unit"] == "min", name
 
 
 def test_a_utf16_run_equals_what_numpy_reads(reference, first):
@@ -38,7 +35,7 @@ def test_a_utf16_run_equals_what_numpy_reads(reference, first):
     known = np.loadtxt(io.StringIO(data.decode("utf-16")), delimiter=",", skiprows=1)
     run = first(data)
     assert np.array_equal(run.y, known[:, 1:])
-    assert run.wavelengths.tolist() == list(range(200, 551))
+    assert (run.wavelengths.tolist(), run.y_unit) == (list(range(200, 551)), "mAU")
 
 
 def test_nist_data_have_y_before_x(reference, first):

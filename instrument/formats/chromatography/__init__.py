@@ -1,0 +1,1 @@
+"""The files of chromatography data systems, one make a module."""
