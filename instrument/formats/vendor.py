@@ -56,13 +56,15 @@ def read(data: bytes, options: ReadOptions) -> Loaded:
             with openreadout.File(data, name=name) as file:
                 return _loaded(file, options)
         except openreadout.OpenReadoutError as error:
-            failures.append(str(error).replace(f"{name}: ", ""))
+            # Its hints name its own command line.
+            failures.append(str(error).partition(" (hint:")[0].replace(f"{name}: ", ""))
         except BaseException as error:
             # A panic in its compiled code is no Exception, and would end the program.
             if type(error).__name__ != "PanicException":
                 raise
             failures.append(str(error))
-    raise LabError(f"openreadout cannot read these {len(data)} bytes ({failures[0]}); export the data as text")
+    causes = "; ".join(dict.fromkeys(failures))
+    raise LabError(f"openreadout cannot read these {len(data)} bytes ({causes}); copy it again, or export it as text")
 
 
 def _names(data: bytes) -> Iterator[str]:
