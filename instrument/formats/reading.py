@@ -8,8 +8,10 @@ import numpy as np
 from instrument.data import Dataset, Run
 from instrument.errors import LabError
 from instrument.formats import agilent, boxcar_run, plain_table, spectroscopy, unreadable, vendor
+from instrument.formats.andi import reader as andi
 from instrument.formats.chromatography import chemstation_csv, chromeleon, empower, openlab, shimadzu
 from instrument.formats.contract import Loaded, Reader, ReadOptions
+from instrument.formats.jcamp import reader as jcamp
 from instrument.formats.phrases import described, printable
 from instrument.formats.source import Source
 from instrument.formats.spreadsheet import xlsx
@@ -21,6 +23,8 @@ READERS: list[Reader] = [
     xlsx,
     openlab,
     agilent,
+    andi,
+    jcamp,
     boxcar_run,
     chemstation_csv,
     shimadzu,

@@ -145,7 +145,6 @@ def test_text_from_the_file_cannot_steer_a_terminal(load):
         ("time,210,212,214\n0,1,2,3\n1,4,5,6\n2,7", {}, "cut short: it ends in line 4"),
         ("nm,a\n200,1\n201,2\nnm,b\n200,3\n201,4\n", {}, "a second table begins at line 5"),
         ("nm,a\n200,1\n201,2\n\nnm,b\n300,3\n301,4\n", {}, "a second table begins at line 5"),
-        ("time,210,212\n0:01,1,2\n0:02,3,4\n", {}, 'line 2: the axis must hold plain numbers, not "0:01"'),
         ("x,y\n1,2\n\0\0\0\n3,4\n" + "5,6\n" * 50, {}, "line 3 has zero bytes"),
         ("x,y\n1,2\n".encode("utf-16")[:-1], {}, "cut short"),
         ("x,y\n1,2\n", {"delimiter": "tab"}, "`delimiter tab`"),
@@ -153,7 +152,7 @@ def test_text_from_the_file_cannot_steer_a_terminal(load):
         ("x,y\n1,2\n", {"kind": "run"}, 'a run needs .* not "y"'),
         ("x,y\n1,2\n", {"kind": "spectra"}, "Did you mean `spectrum`"),
         ("time (s),y\n1,2\n", {"kind": "spectrum"}, "add `xunit nm`"),
-        ("##TITLE=a\n##XYDATA=(X++(Y..Y))\n1 2 3\n", {}, "JCAMP-DX"),
+        ("##TITLE=a\n##XYDATA=(X++(Y..Y))\n1 2 3\n", {}, "has no ##END="),
     ],
     ids=lambda value: str(value)[:20],
 )

@@ -1,0 +1,1 @@
+"""ANDI (AIA) chromatograms, which are netCDF files."""

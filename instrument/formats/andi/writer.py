@@ -1,0 +1,85 @@
+"""Writes a trace against time as an ANDI chromatogram, in double precision."""
+
+import io
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from instrument.data import Array, Dataset, Run, Trace
+from instrument.data.units import dimension, factor
+from instrument.errors import LabError
+from instrument.formats import own_facts
+from instrument.formats.andi.reader import DETAILS
+
+# Times this near to an even grid, as a share of its step, differ from it by rounding alone.
+_EVEN = 1e-7
+
+
+def encode(dataset: Dataset) -> Iterator[bytes]:
+    _check(dataset)
+    from scipy.io import netcdf_file
+
+    seconds = dataset.x * factor(dataset.x_unit, "s")
+    interval = (seconds[-1] - seconds[0]) / max(seconds.size - 1, 1)
+    grid = seconds[0] + interval * np.arange(seconds.size)
+    even = interval > 0 and np.abs(seconds - grid).max() <= _EVEN * interval
+    known = dataset.y[np.isfinite(dataset.y)]
+    scalars = {
+        "detector_maximum_value": known.max(initial=0) if dataset.ceiling is None else dataset.ceiling,
+        "detector_minimum_value": known.min(initial=0),
+        "actual_run_time_length": seconds[-1] - seconds[0],
+        "actual_sampling_interval": interval,
+        "actual_delay_time": seconds[0],
+    }
+    # Turning minutes into seconds and back would change the last digit, so the axis is kept as it is, too.
+    columns: dict[str, Array | None] = {
+        "ordinate_values": dataset.y,
+        "raw_data_retention": None if even else seconds,
+        "labtty_x": dataset.x,
+        "labtty_sd": dataset.sd,
+    }
+    stream = io.BytesIO()
+    with netcdf_file(stream, "w") as file:
+        for name, text in _attributes(dataset).items():
+            setattr(file, name, text.encode(errors="replace"))
+        file.createDimension("point_number", seconds.size)
+        for name, value in scalars.items():
+            file.createVariable(name, "d", ()).data[...] = value
+        for name, values in columns.items():
+            if values is not None:
+                file.createVariable(name, "d", ("point_number",))[:] = values
+        file.variables["ordinate_values"].uniform_sampling_flag = "Y" if even else "N"
+        file.flush()
+        data = stream.getvalue()
+    yield data
+
+
+def _check(dataset: Dataset) -> None:
+    holds = "An ANDI file holds one signal against time"
+    if isinstance(dataset, Run):
+        raise LabError(f"{holds}, and this is a run. Take one with `trace NM`, or export the run as .jdx or .csv.")
+    if not isinstance(dataset, Trace) or dimension(dataset.x_unit) != "time":
+        against = f"against {dataset.x_unit}" if dataset.x_unit else "with no unit of time"
+        raise LabError(f"{holds}, and this is a {dataset.kind} {against}. Export it as .jdx or .csv.")
+    if not dataset.y.size:
+        raise LabError("This trace has no points to write.")
+
+
+def _attributes(dataset: Dataset) -> dict[str, str]:
+    facts = {name: str(dataset.details.get(key, "")) for name, key in DETAILS.items() if ":" not in name}
+    if not re.fullmatch(r"\d{14}[-+]\d{4}", facts["injection_date_time_stamp"]):
+        del facts["injection_date_time_stamp"]
+    if isinstance(wavelength := dataset.details.get("wavelength"), float | int):
+        facts["detector_name"] = facts["detector_name"] or f"{wavelength:g} nm"
+    attributes = {
+        "dataset_completeness": "C1",
+        "aia_template_revision": "1.0",
+        "netcdf_revision": "2.3",
+        "dataset_origin": "labtty",
+        "retention_unit": "seconds",
+        "detector_unit": dataset.y_unit,
+        **facts,
+        "labtty": own_facts.encode(dataset),
+    }
+    return {name: text for name, text in attributes.items() if text}

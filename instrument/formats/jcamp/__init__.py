@@ -1,0 +1,1 @@
+"""JCAMP-DX, the IUPAC text format for spectra."""
