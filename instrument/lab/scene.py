@@ -63,7 +63,9 @@ class Scene:
             axes=settings["axes"],
             title=title,
         )
-        return plot, f"{called(lines[0].curve)}: {', '.join(self.entries)}{', with residuals' * bool(plot.residuals)}"
+        zoom = f", from {x_range[0]:.4g} to {x_range[1]:.4g} {lines[0].curve.x_unit}".rstrip() if x_range else ""
+        more = zoom + ", with residuals" * bool(plot.residuals)
+        return plot, f"{called(lines[0].curve)}: {', '.join(self.entries)}{more}"
 
 
 def scenes_of(shelf: Shelf, view: Body) -> dict[str, Scene]:

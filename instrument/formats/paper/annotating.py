@@ -15,24 +15,35 @@ _GAP = 3.0
 
 
 def draw_baselines(axes: Axes, baselines: Sequence[Segment]) -> None:
-    x = [value for x0, _, x1, _ in baselines for value in (x0, x1, np.nan)]
-    y = [value for _, y0, _, y1 in baselines for value in (y0, y1, np.nan)]
-    axes.plot(x, y, color="#b2182b", linewidth=0.6, marker="|", markersize=4, markeredgewidth=0.6, scalex=False)
+    """Only what lies within the x axis has a say in the y axis."""
+    left, right = axes.get_xlim()
+    x, y, ticked = list[float](), list[float](), list[bool]()
+    for x0, y0, x1, y1 in baselines:
+        if x1 >= left and x0 <= right:
+            ends = [max(x0, left), min(x1, right)]
+            x += [*ends, np.nan]
+            y += [*np.interp(ends, [x0, x1], [y0, y1]), np.nan]
+            ticked += [x0 >= left, x1 <= right, False]
+    if x:
+        axes.plot(x, y, "-|", color="#b2182b", linewidth=0.6, markersize=4, markeredgewidth=0.6, markevery=ticked)
+    axes.set_xlim(left, right)
 
 
-def _apex(curve: Curve, x: float) -> tuple[float, bool]:
+def _apex(curve: Curve, x: float, baselines: Sequence[Segment]) -> tuple[float, bool]:
     """The curve's value at x, and whether it is a trough there, whose label belongs below it."""
     index = min(int(np.searchsorted(curve.x, x)), curve.x.size - 1)
-    y = float(np.interp(x, curve.x[max(index - 1, 0) : index + 1], curve.y[max(index - 1, 0) : index + 1]))
-    reach = max(3, curve.x.size // 500)
-    sides = curve.y[[max(index - reach, 0), min(index + reach, curve.x.size - 1)]]
-    return y, bool((sides > y).all())
+    near, reach = slice(max(index - 1, 0), index + 1), max(3, curve.x.size // 50)
+    y = float(np.interp(x, curve.x[near], curve.y[near]))
+    feet = (np.interp(x, [x0, x1], [y0, y1]) for x0, y0, x1, y1 in baselines if x0 <= x <= x1)
+    return y, bool(y < next(feet, np.median(curve.y[max(index - reach, 0) : index + reach + 1])))
 
 
-def draw_marks(axes: Axes, marks: Sequence[Mark], curve: Curve, *, make_room: bool) -> None:
+def draw_marks(
+    axes: Axes, marks: Sequence[Mark], curve: Curve, baselines: Sequence[Segment], *, make_room: bool
+) -> None:
     """Upright labels, the tallest peak's first. One that would cover another is left out."""
     left, right = axes.get_xlim()
-    spots = [(x, *_apex(curve, x), shortened(label, 16)) for x, label in marks if left <= x <= right]
+    spots = [(x, *_apex(curve, x, baselines), shortened(label, 16)) for x, label in marks if left <= x <= right]
     spots = [spot for spot in spots if np.isfinite(spot[1])]
     if not spots:
         return
@@ -55,7 +66,7 @@ def draw_marks(axes: Axes, marks: Sequence[Mark], curve: Curve, *, make_room: bo
             len(label) * _LETTER,
         )
         covers = any(abs(across - a) < _SIZE and abs(up - u) < length + _GAP for a, u in taken)
-        if covers or y < low:
+        if covers or y < low or (trough and y > high):
             continue
         taken.append((across, up))
         # A peak that leaves the plot is labelled beside its flank.

@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm, Normalize
 from matplotlib.figure import Figure
 
 from instrument.data import Run
@@ -68,7 +69,8 @@ def figure_of(plot: Plot) -> Figure:
         axes, foot = figure.subplots(2, sharex=True, height_ratios=[3, 1])
         foot.axhline(0, color="#777777", linewidth=0.5)
         draw_lines(foot, plot.residuals, plot.x_range)
-        foot.set_ylabel(with_unit("Residual", plot.residuals[0].curve.y_unit))
+        label = with_unit("Residual", plot.residuals[0].curve.y_unit)
+        foot.set_ylabel(label if len(label) < 15 else label.replace(" ", "\n", 1))
     else:
         axes = foot = figure.subplots()
     if plot.map:
@@ -89,12 +91,10 @@ def _draw_curves(axes: Axes, plot: Plot) -> None:
         axes.set_xlim(plot.x_range)
     elif any(line.points for line in plot.lines):
         axes.margins(x=0.02)
-    left, right = axes.get_xlim()
-    draw_baselines(axes, [one for one in plot.baselines if one[2] >= left and one[0] <= right])
-    axes.set_xlim(left, right)
+    draw_baselines(axes, plot.baselines)
     if plot.y_range:
         axes.set_ylim(plot.y_range)
-    draw_marks(axes, plot.marks, first, make_room=not plot.y_range)
+    draw_marks(axes, plot.marks, first, plot.baselines, make_room=not plot.y_range)
     alike = all(line.curve.y_unit == first.y_unit for line in plot.lines)
     stacked = ", offset" if plot.offset and len(plot.lines) > 1 else ""
     axes.set_ylabel((y_label(first) if alike else "Signal") + stacked)
@@ -109,10 +109,16 @@ def _draw_curves(axes: Axes, plot: Plot) -> None:
 
 def _draw_map(figure: Figure, axes: Axes, plot: Plot, run: Run) -> None:
     part = in_window(run.x, plot.x_range)
-    values = run.y[part]
-    times, values = pooled(run.x[part], values, 0, 1500)
+    times, values = pooled(run.x[part], run.y[part], 0, 1500)
     wavelengths, values = pooled(run.wavelengths, values, 1, 800)
-    mesh = axes.pcolormesh(times, wavelengths, np.ma.masked_invalid(values.T), cmap="viridis", rasterized=True)
+    cells = np.ma.masked_invalid(values.T)
+    low, high = (float(cells.min()), float(cells.max())) if cells.count() else (0.0, 0.0)
+    # Zero is white, so that a baseline takes no ink, and a missing point is grey.
+    signed = low < -0.1 * high
+    colours = matplotlib.colormaps["RdBu" if signed else "Blues"].with_extremes(bad="#b0b0b0")
+    scale = CenteredNorm(0, max(-low, high)) if signed else Normalize(low, high)
+    mesh = axes.pcolormesh(times, wavelengths, cells, cmap=colours, norm=scale, rasterized=True)
+    axes.spines[:].set_visible(True)
     figure.colorbar(mesh, ax=axes, label=y_label(run), pad=0.02, aspect=28)
     axes.set_ylabel("Wavelength (nm)")
     if plot.x_range:

@@ -45,7 +45,7 @@ def draw_lines(axes: Axes, lines: Sequence[Line], window: Range | None, *, offse
         if line.points or x.size == 1:
             few = x.size <= _MOST_BARS
             shape = _SHAPES[index % len(_SHAPES)]
-            (drawn,) = axes.plot(x, lifted, shape, color=ink, markersize=3 if few else 1.6, markeredgewidth=0)
+            (drawn,) = axes.plot(x, lifted, shape, color=ink, markersize=3 if few else 2.2, markeredgewidth=0)
             if sd is not None and few:
                 bars = np.where(np.isfinite(sd), np.abs(sd), np.nan)
                 axes.errorbar(x, lifted, bars, fmt="none", ecolor=ink, elinewidth=0.6, capsize=1.5, capthick=0.6)

@@ -7,7 +7,7 @@ from instrument.data.units import dimension
 from instrument.formats.phrases import printable
 
 _ALONG = {"time": "Time", "angle": "Angle", "frequency": "Frequency", "voltage": "Voltage"}
-_SIGNALS = {"%T": "Transmittance", "%R": "Reflectance", "counts": "Intensity"}
+_SIGNALS = {"%T": "Transmittance", "%R": "Reflectance", "counts/s": "Intensity"}
 _MEASURES = {"absorbance": "Absorbance", "angle": "Rotation"}
 
 
@@ -32,5 +32,6 @@ def x_label(dataset: Dataset) -> str:
 
 def y_label(dataset: Dataset) -> str:
     unit = dataset.y_unit
-    name = _SIGNALS.get(unit) or _MEASURES.get(dimension(unit) or "") or ("Signal" if unit or dataset.x_unit else "y")
+    measure = "angle" if unit.startswith("deg·") else dimension(unit)
+    name = _SIGNALS.get(unit) or _MEASURES.get(measure or "") or ("Signal" if unit or dataset.x_unit else "y")
     return with_unit(name, "%" if unit in ("%T", "%R") else unit)

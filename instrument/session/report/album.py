@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from instrument.data.shelf import Entry, Shelf
 from instrument.errors import LabError
 from instrument.formats.paper.plot import Plot
-from instrument.lab.annotations import marks_of
+from instrument.lab.annotations import Notes, baselines_of, marks_of
 from instrument.lab.scene import Scene, scenes_of
 from instrument.records import Body
 
@@ -32,22 +32,32 @@ class Picture:
         self._made, self.scene = self.captioned(), None
 
 
+def _drawn_over(notes: Notes) -> tuple[object, ...]:
+    return marks_of(notes), baselines_of(notes)
+
+
 def _look(scene: Scene) -> tuple[object, ...]:
     settings = {key: value for key, value in scene.settings.items() if key not in ("cursor", "names")}
-    notes = [(marks_of(one), one.get("monitor"), one.get("points")) for one in scene.notes.values()]
+    settings |= {key: tuple(settings[key] or ()) for key in ("x_range", "y_range")}  # a journal has them as lists
+    notes = [(_drawn_over(one), one.get("monitor"), one.get("points")) for one in scene.notes.values()]
     return scene.pane, dict(scene.entries), settings, notes, scene.time
 
 
-def _supersedes(new: Scene, old: Scene) -> bool:
-    """Whether it shows all that the old one did, but for a zoom that was only passed through."""
+def _supersedes(new: Scene, old: Scene, shelf: Shelf) -> bool:
+    """Whether it shows all that the old one did, but for a zoom that was passed through or a buffer since refilled."""
     if (new.pane, new.settings["map"]) != (old.pane, old.settings["map"]):
         return False
+    bare = not marks_of(old.first_notes) and not old.residuals
     if not set(old.entries.values()) <= set(new.entries.values()):
-        return False
-    if not marks_of(old.first_notes) and not old.residuals:
+        return (
+            bare
+            and list(old.entries) == list(new.entries)
+            and set(shelf.entries.values()).isdisjoint(old.entries.values())
+        )
+    if bare:
         return True
     zoomed_in = old.settings["x_range"] is None and new.settings["x_range"] is not None
-    same = all(old.first_notes.get(key) == new.first_notes.get(key) for key in ("peaks", "marks"))
+    same = _drawn_over(old.first_notes) == _drawn_over(new.first_notes)
     return same and not zoomed_in and bool(new.residuals) >= bool(old.residuals)
 
 
@@ -55,20 +65,25 @@ class Album:
     def __init__(self) -> None:
         self.pictures: list[Picture] = []
         self.left_out = 0
+        self._residuals: Mapping[str, Entry] = {}  # shown under their fit, and so not again
 
     def take(self, command: int, shelf: Shelf, view: Body) -> None:
         scenes = scenes_of(shelf, view)
-        beneath = {scene.residuals.pane for scene in scenes.values() if scene.residuals}
-        for pane, scene in scenes.items():
+        for scene in scenes.values():
+            self._residuals = scene.residuals.entries if scene.residuals else self._residuals
+        for scene in scenes.values():
             alike = (one.scene for one in self.pictures if one.scene and one.scene.entries == scene.entries)
-            if pane not in beneath and not any(_look(old) == _look(scene) for old in alike):
-                self.pictures = [one for one in self.pictures if not (one.scene and _supersedes(scene, one.scene))]
+            if scene.entries != self._residuals and not any(_look(old) == _look(scene) for old in alike):
+                self.pictures = [
+                    one for one in self.pictures if not (one.scene and _supersedes(scene, one.scene, shelf))
+                ]
                 self.pictures.append(Picture(command, scene))
         self.left_out += len(self.pictures[:-MOST_PLOTS])
         del self.pictures[:-MOST_PLOTS]
 
     def exchange(self, twins: Mapping[Entry, Entry]) -> None:
         """Draw from these entries' twins from now on."""
+        self._residuals = {name: twins.get(entry, entry) for name, entry in self._residuals.items()}
         for picture in self.pictures:
             if scene := picture.scene:
                 entries = {name: twins.get(entry, entry) for name, entry in scene.entries.items()}

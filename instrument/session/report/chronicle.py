@@ -59,7 +59,8 @@ class Chronicle:
     def __call__(self, record: Record) -> None:
         body, self.time = record.body, record.time
         match record.kind:
-            case Kind.READING if self.bench:
+            # A bench reads its devices as it is set up, before it is announced.
+            case Kind.READING if self.steps and (self.steps[-1].verb != "bench" or self.steps[-1].reply):
                 self.benches[self.bench].measured = True
             case Kind.OPEN:
                 self.opening, self.began = body, record.wall

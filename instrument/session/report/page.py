@@ -18,7 +18,7 @@ from instrument.session.report.chronicle import Chronicle, Step
 
 _MOST_ROWS = 500
 # These tell of the console and not of the sample, so they are listed among the commands alone.
-_NO_FINDINGS = ("parameters", "status", "list", "samples", "bench", "cursor", "methods", "name")
+_NO_FINDINGS = ("parameters", "status", "list", "samples", "bench", "cursor", "methods", "name", "modify", "monitor")
 
 
 def _table(rows: Sequence[Body], columns: Mapping[str, str]) -> dict[str, Any]:
@@ -63,7 +63,7 @@ def _datasets(shelf: Shelf) -> Iterator[dict[str, Any]]:
         details = [
             f"{key}: {value if isinstance(value, str) else plain(value)}"
             for key, value in dataset.details.items()
-            if told.get(key) != value
+            if value not in ("", told.get(key))
         ]
         yield {"name": name, "dataset": dataset, "size": size, "span": span, "details": details}
 
