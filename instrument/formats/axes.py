@@ -34,6 +34,11 @@ def decide(title: Heading, x: Array, options: ReadOptions, warnings: list[str]) 
         )
         return kind or "trace", x, _USUAL_UNITS.get(kind or "", "")
     if kind is None or (kind == "trace" and unit is None and title.text and not stated):
+        if kind is None and unit is None and title.axis is None and (likely := _guess(x)):
+            warnings.append(
+                f"the heading {quoted(title.text)} names no wavelength or time, so x is a plain number; "
+                f"`xunit {_USUAL_UNITS[likely]}` changes that"
+            )
         return "trace", x, unit or ""
     if unit is None:
         unit = "1/cm" if "number" in title.name.lower() else _USUAL_UNITS[kind]

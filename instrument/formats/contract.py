@@ -23,6 +23,9 @@ class ReadOptions:
     encoding: str | None = None
     xunit: str | None = None
     yunit: str | None = None
+    xcolumn: str | None = None
+    ycolumn: str | None = None
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():

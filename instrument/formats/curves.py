@@ -8,6 +8,7 @@ from instrument.data import Dataset, Spectrum, Trace
 from instrument.data.units import dimension, factor
 from instrument.errors import LabError
 from instrument.formats.axes import ceiling, decide, usable_rows
+from instrument.formats.columns import choose_columns
 from instrument.formats.contract import ReadOptions
 from instrument.formats.headings import Heading, heading, like_wavelengths, unit_spelled
 from instrument.formats.phrases import quoted
@@ -16,6 +17,7 @@ from instrument.formats.sheet import Sheet
 
 def read_curves(sheet: Sheet, options: ReadOptions) -> list[tuple[str, Dataset]]:
     """One dataset for each column that is neither an axis nor an sd."""
+    choose_columns(sheet, options)
     titles = [heading(text) for text in sheet.headings]
     names = Counter(title.name for title in titles)
     datasets: list[tuple[str, Dataset]] = []
@@ -68,10 +70,13 @@ def _groups(sheet: Sheet, titles: list[Heading]) -> dict[int, list[int]]:
     """Each axis with the columns that lie along it. A table may set several x and y side by side."""
     if not titles:
         return {}
+    if sheet.chosen:
+        return {0: list(range(1, len(titles)))}
     first = next((column for column, title in enumerate(titles) if title.axis), 0)
     # "concentration,time" is a measured time against something else, not a trace written backwards.
     if first and titles[first].axis == "trace" and len(np.unique(np.sign(np.diff(sheet.values[:, first])))) > 1:
         first = 0
+    sheet.axis_column = sheet.columns[first] if first else 0
     groups: dict[int, list[int]] = {first: []}
     axis = first
     for column, title in enumerate(titles):

@@ -9,6 +9,7 @@ from instrument.formats.table import Line, Table
 
 _REACH = 4
 _RULE = re.compile(r"[-=_+*#|~\s,;]*")
+_DIGITS = re.compile(r"[-+]?\d[-\d.,:/ ]*")
 _COMMENT_SIGN = re.compile(r"^\s*(?:#+|//|%\s) *")
 
 
@@ -37,6 +38,8 @@ def find_header(table: Table, width: int) -> Header | None:
     if named:
         return named[0]
     filled = [cell for cell in nearest.cells if cell]
+    if len(filled) == width == 2 and _is_setting(*filled):
+        return None
     # Headings of an axis are kept even when too few, so that the mismatch is reported.
     if table.delimiter != "space" and len(filled) >= 2 and names_axis(filled):
         return nearest
@@ -46,6 +49,11 @@ def find_header(table: Table, width: int) -> Header | None:
 def _covers(cells: list[str], width: int) -> bool:
     """Whether these are enough headings. A title that a spreadsheet has padded with empty cells is not."""
     return len(cells) >= max(2, width - 1) and 2 * sum(map(bool, cells)) >= width
+
+
+def _is_setting(name: str, value: str) -> bool:
+    """Whether these are a line of the preamble, such as "Slit,2" or "Date,2024-03-05", rather than two headings."""
+    return not corner(name)[0].unit and (name.endswith((":", "=")) or bool(_DIGITS.fullmatch(value)))
 
 
 def _is_phrase(cell: str) -> bool:

@@ -15,6 +15,7 @@ _ANGLE = re.compile(r"(?:\b|_)(?:angle|winkel|ángulo|azimuth|theta|θ|analy[sz]
 _DECLARED = re.compile(r"(spectrum|trace|run) axis")
 _SD = re.compile(r"(?:^|[ _])(?:sd|s\.d\.|st(?:andar)?d?\.?[ _]?dev(?:iation)?\.?|σ)$|^(?:sd[ _].*|std|sigma)$")
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
+_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
 _AT_WAVELENGTH = re.compile(r"(?<![\d.,])(\d{3,4}(?:[.,]\d+)?) ?nm(?![a-z])", re.IGNORECASE)
 _LAST_WORD = re.compile(r"(.*?)(?:\s*[/,]\s*|\s+in\s+|[\s_]+|(?<=\d)(?=[^\d.,]))([^\s/,_\d]+?)\.?")
 _CORNER_BAR = re.compile(r"\\|(?<=[)\]]) / |/(?= ?(?:time|wave|signal|angle))", re.IGNORECASE)
@@ -64,6 +65,9 @@ def heading(text: str) -> Heading:
     text = " ".join(text.split())[:_LONGEST]
     if _NUMBER.fullmatch(text):
         return Heading(text, text, None)
+    if clock := _CLOCK.fullmatch(text):
+        seconds = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+        return Heading(text, repr(seconds / 60), "min")
     name, unit = _name_and_unit(text)
     word = name.lower()
     if declared := _DECLARED.fullmatch(word):
@@ -101,6 +105,8 @@ def unit_spelled(unit: str) -> str:
     """Our spelling of a unit, except that mM and its like stay concentrations and do not become lengths."""
     if re.fullmatch(r"[mnuµμ]M", unit.strip()):
         return unit.strip()
+    if dimension(joined := unit.replace(" ", "")) == "absorbance":
+        return spelled(joined)
     # Capitals turn the micro sign into a Greek Mu.
     return _OTHER_SPELLINGS.get(folded(unit)) or spelled(unit.replace("\u039c", "µ"))
 

@@ -13,6 +13,7 @@ _SAMPLED_LINES = 24
 _SAMPLED_CELLS = 12
 _SAMPLED_CHARACTERS = 300
 _LONGEST_FALSE_START = 3
+_FEWEST_IN_SERIES = 4
 # These settle ties. Tabs also split as spaces do, but keep their empty cells; and "210 345,5" is more likely
 # two numbers with a decimal comma than 210345 and 5.
 _WEIGHTS = {"tab": 1.0, "semicolon": 1.0, "space": 0.9, "comma": 0.899}
@@ -49,6 +50,9 @@ def find_layout(lines: list[str], delimiter: str | None) -> Layout:
         best = max(names, key=lambda name: scores[name] * _WEIGHTS[name])
         if scores[best] >= len(sample) / 2:
             break
+    # A title with numbers in it can tip a table of few rows towards spaces, which would lose its empty cells.
+    if best == "space" and scores.get("tab", 0) >= 0.75 * scores[best] > 0:
+        best = "tab"
     if not shapes[best]:
         tried = f"`delimiter {delimiter}`" if delimiter else "commas, semicolons, tabs or spaces"
         near = [(at, line) for at, line in enumerate(lines[:100], 1) if line.strip()][:2]
@@ -69,11 +73,22 @@ def find_rows(lines: list[str], layout: Layout) -> range:
     start = _true_start(lines, layout, start) or start
     stop = next(at for at in reversed(range(len(lines))) if layout.is_clean(layout.shape(lines[at]))) + 1
     # A faulty first or last row is still a row: it must be reported, not taken for a title or a trailer.
-    while start and layout.is_keyed(shape := layout.shape(lines[start - 1])) and _is_faulty_row(shape, layout):
-        start -= 1
-    while stop < len(lines) and layout.is_keyed(shape := layout.shape(lines[stop])) and _is_faulty_row(shape, layout):
-        stop += 1
-    return range(start, stop)
+    return range(_outermost_row(lines, layout, start, -1), _outermost_row(lines, layout, stop - 1, 1) + 1)
+
+
+def _outermost_row(lines: list[str], layout: Layout, edge: int, step: int) -> int:
+    """The last of the faulty rows that go on from the clean one at `edge`, upwards or downwards."""
+    wide = layout.shape(lines[edge]).count("n") >= _FEWEST_IN_SERIES
+    mark = DELIMITERS[layout.delimiter]
+    for at in range(edge + step, len(lines) if step > 0 else -1, step):
+        if not (shape := layout.shape(lines[at])):
+            continue
+        setting = wide and shape == "tn"  # such as "Points,12" beside series in rows
+        adjoining = at == edge + step or (mark is not None and mark in lines[at] and "t" not in shape)
+        if setting or not (adjoining and layout.is_keyed(shape) and _is_faulty_row(shape, layout)):
+            break
+        edge = at
+    return edge
 
 
 def find_decimal(rows: list[str], first: int, delimiter: str, warnings: list[str]) -> str:

@@ -9,6 +9,7 @@ from instrument.data import Array, Dataset, Run, Spectrum, Trace
 from instrument.data.units import dimension
 from instrument.errors import LabError
 from instrument.formats.axes import ceiling, decide, usable_rows
+from instrument.formats.columns import choose_columns
 from instrument.formats.contract import ReadOptions
 from instrument.formats.curves import with_sds
 from instrument.formats.headings import Heading, corner, heading, like_wavelengths, monotonic, unit_spelled
@@ -18,6 +19,9 @@ from instrument.formats.sheet import Sheet
 
 def read_matrix(sheet: Sheet, options: ReadOptions) -> list[tuple[str, Dataset]] | None:
     """The sheet as a run, or as that run's spectra or traces if `kind` asks. None if it is no run."""
+    choose_columns(sheet, options)
+    if options.ycolumn is not None and options.kind != "run":
+        return None
     titles = [heading(text) for text in sheet.headings]
     pairs = with_sds(titles, list(range(1, len(titles))))
     across = np.array([titles[column].number for column in pairs], dtype=float)

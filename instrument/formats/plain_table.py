@@ -1,14 +1,23 @@
 """Tables of no particular make, understood by their headings."""
 
+from dataclasses import replace
+
 from instrument.data import Dataset
 from instrument.errors import LabError
+from instrument.formats import limits
+from instrument.formats.cells import DELIMITERS, split
 from instrument.formats.contract import Loaded, ReadOptions
 from instrument.formats.curves import read_curves
+from instrument.formats.layout import find_layout
+from instrument.formats.lone_column import with_row_numbers
 from instrument.formats.matrix import read_matrix
+from instrument.formats.notation import plain_numbers
 from instrument.formats.phrases import counted, described
 from instrument.formats.sheet import Sheet, arrange
 from instrument.formats.table import Table, read_table
-from instrument.formats.text import decode, is_text
+from instrument.formats.text import Text, decode, is_text
+
+_HEAD = 1 << 20
 
 
 def recognises(data: bytes) -> bool:
@@ -16,26 +25,64 @@ def recognises(data: bytes) -> bool:
 
 
 def read(data: bytes, options: ReadOptions) -> Loaded:
-    text = decode(data, options.encoding)
+    _check_size(data, options)
+    loaded = read_text(decode(data, options.encoding), options)
+    if options.sheet is not None:
+        loaded.warnings.append("`sheet` is for workbooks, and was not used")
+    return loaded
+
+
+def read_text(text: Text, options: ReadOptions, called: str | None = None) -> Loaded:
+    """The datasets in lines of text. `called` is what to call the table, if not by its delimiter and encoding."""
+    notation = plain_numbers(text, options)
+    text = notation.text
+    if lone := with_row_numbers(text, options):
+        text, options = lone, replace(options, delimiter="tab")
     table = read_table(text, options)
     sheet = arrange(table)
     if len(sheet.headings) < 2:
         raise LabError(f"the table at line {table.lines[0]} needs two columns of numbers")
+    notation.label(sheet)
+    if lone:
+        sheet.headings[0] = "x"
     datasets = read_matrix(sheet, options) or read_curves(sheet, options)
     warnings = list(dict.fromkeys(text.warnings + table.warnings + sheet.warnings))
-    return Loaded(datasets, _understood([dataset for _, dataset in datasets], text.encoding, table, sheet), warnings)
+    form = "A single column" if lone else f"A {table.delimiter}-separated table"
+    called = called or f"{form} ({text.encoding}, decimal {table.decimal})"
+    return Loaded(datasets, f"{called} with {_contents([data for _, data in datasets], table, sheet)}.", warnings)
 
 
-def _understood(datasets: list[Dataset], encoding: str, table: Table, sheet: Sheet) -> str:
+def _check_size(data: bytes, options: ReadOptions) -> None:
+    """Judge a huge file by its first rows and its count of lines, since splitting it all would take gigabytes."""
+    if len(data) <= max(2 * limits.MAX_VALUES, _HEAD):
+        return
+    try:
+        lines = decode(data[:_HEAD], options.encoding).lines
+        delimiter = find_layout(lines, options.delimiter).delimiter
+    except LabError:
+        return
+    if len(lines) < 10:
+        count = data.count((DELIMITERS[delimiter] or "\t").encode())
+    else:
+        rows = lines[len(lines) // 2 : -1][:1000]
+        each = sum(max(sum(map(bool, split(row, delimiter))) - 1, 0) for row in rows) / len(rows)
+        count = round(each * (data.count(b"\n") or data.count(b"\r")))
+    # Near the limit, the exact count decides.
+    if count > 1.02 * limits.MAX_VALUES:
+        raise LabError(f"it holds about {count:,} values, and the limit is {limits.MAX_VALUES:,}")
+
+
+def _contents(datasets: list[Dataset], table: Table, sheet: Sheet) -> str:
     signal = ", ".join(dict.fromkeys(dataset.y_unit or "no unit" for dataset in datasets))
     units = f"{signal} against {datasets[0].x_unit or 'no unit'}"
+    if sheet.axis_column and sheet.place_name == "line":
+        units += f" (x is column {sheet.axis_column + 1})"
     passed = [
         f"{counted(len(lines), 'line')} {side} it"
         for lines, side in ((sheet.titles, "above"), (table.below, "below"))
         if lines
     ]
     return (
-        f"A {table.delimiter}-separated table ({encoding}, decimal {table.decimal}) with {described(datasets)}"
-        f"{' in rows' if sheet.place_name == 'column' else ''}, {units}"
-        f"{'; passed over ' + ' and '.join(passed) if passed else ''}."
+        f"{described(datasets)}{' in rows' if sheet.place_name == 'column' else ''}, {units}"
+        f"{'; passed over ' + ' and '.join(passed) if passed else ''}"
     )

@@ -31,12 +31,19 @@ class Sheet:
     breaks: list[int] = field(default_factory=list)  # lines of text among the rows
     titles: list[Line] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    columns: list[int] = field(default_factory=list)  # the place of each series in the file, from 0
+    chosen: bool = False  # whether the user has said that the first column is the axis
+    axis_column: int = 0  # the place of the axis in the file, if values come before it
+
+    def __post_init__(self) -> None:
+        self.columns = self.columns or list(range(len(self.headings)))
 
     def where(self, rows: NDArray[np.bool_]) -> str:
         return numbered(self.place_name, [self.places[row] for row in np.flatnonzero(rows)])
 
     def keep(self, columns: list[int]) -> None:
-        if len(columns) < len(self.headings):
+        if columns != list(range(len(self.headings))):
+            self.columns = [self.columns[column] for column in columns]
             self.headings = [self.headings[column] for column in columns]
             self.values, self.saturated = self.values[:, columns], self.saturated[:, columns]
 
@@ -44,7 +51,7 @@ class Sheet:
         """Make columns of the rows, from column `first` on."""
         self.headings, self.values, self.saturated = headings, self.values[:, first:].T, self.saturated[:, first:].T
         self.places, self.place_name = list(range(first + 1, first + 1 + len(self.values))), "column"
-        self.breaks = []
+        self.breaks, self.columns = [], list(range(len(headings)))
 
 
 def arrange(table: Table) -> Sheet:
@@ -102,7 +109,13 @@ def _account_for(sheet: Sheet, table: Table, header_line: int | None) -> None:
         numbers = sum(map(is_number, cells))
         inside = header_line is not None and header_line < at < table.lines[0] and any(map(str.isalnum, line))
         touching = at == table.lines[-1] + 1 or (header_line is None and at == table.lines[0] - 1)
-        if inside or (numbers and touching) or numbers > max(1, len(cells) / 2):
+        if header_line is not None and at < header_line:
+            # Above the headings, a name with some numbers is a setting or a result.
+            suspect = numbers == len(cells) > 1
+        else:
+            bare = numbers == len(cells) > 0 and at > table.lines[-1]
+            suspect = inside or bare or bool(numbers and touching) or numbers > max(1, len(cells) / 2)
+        if suspect:
             suspects.append((at, line))
     if suspects:
         place = numbered("line", [at for at, _ in suspects])
@@ -169,7 +182,8 @@ def _drop_idle_columns(sheet: Sheet, table: Table) -> None:
     for column, text in enumerate(sheet.headings):
         if column in table.words:
             example = quoted(next((word for word in table.words[column] if word), ""))
-            if not kept and heading(text).axis:
+            others = (other for at, other in enumerate(sheet.headings) if at not in table.words)
+            if not kept and heading(text).axis and not any(heading(other).axis for other in others):
                 raise LabError(f"line {table.lines[0]}: the axis {quoted(text)} must hold plain numbers, not {example}")
             sheet.warnings.append(f"column {column + 1}: left out, as it holds text ({example})")
         elif text or not np.isnan(sheet.values[:, column]).all():

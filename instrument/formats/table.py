@@ -18,6 +18,7 @@ from instrument.formats.text import Text
 
 Line = tuple[int, str]
 
+_SAMPLED_LINES = 24
 _NOT_PLAIN = re.compile(r"[^-+0-9.,;eE \t]")
 _AMBIGUOUS = {"point": re.compile(r"[-+]?\d+,\d{3}"), "comma": re.compile(r"[-+]?\d+\.\d{3}")}
 
@@ -38,6 +39,7 @@ class Table:
     between: list[Line] = field(default_factory=list)  # lines of text among the rows
     grouped: str | None = None  # the first number whose only mark was taken for that of thousands
     warnings: list[str] = field(default_factory=list)
+    other_marks: dict[int, str] = field(default_factory=dict)  # the columns whose decimal mark is not the table's
 
 
 def read_table(text: Text, options: ReadOptions) -> Table:
@@ -56,6 +58,8 @@ def read_table(text: Text, options: ReadOptions) -> Table:
     )
     check_values(len(body) * (len(split(body[len(body) // 2], layout.delimiter)) - 1))
     if not _read_at_once(table, body, span.start + 1):
+        if not options.decimal:
+            _find_other_marks(table, body)
         _read_by_cell(table, _filled(body, span.start + 1), layout)
     if table.grouped and not options.decimal:
         warnings.append(f"{table.grouped}, since other numbers have a decimal {decimal}")
@@ -93,6 +97,21 @@ def _read_at_once(table: Table, body: list[str], first: int) -> bool:
     return len(values) == len(lines)
 
 
+def _find_other_marks(table: Table, body: list[str]) -> None:
+    """Columns pasted from two programs may each keep their own decimal mark."""
+    seen: dict[int, set[str]] = {}
+    for line in body[:: len(body) // _SAMPLED_LINES + 1]:
+        if "." in line and "," in line and (table.delimiter != "comma" or '"' in line):
+            for column, cell in enumerate(split(line, table.delimiter)):
+                marks = {mark for mark in _AMBIGUOUS if number(cell, mark) is not None}
+                seen.setdefault(column, set()).update(marks if len(marks) == 1 else ())
+    other = "point" if table.decimal == "comma" else "comma"
+    table.other_marks = {column: other for column, marks in seen.items() if marks == {other}}
+    if table.other_marks:
+        place = numbered("column", [column + 1 for column in table.other_marks])
+        table.warnings.append(f"{place}: read with a decimal {other}, unlike the rest")
+
+
 def _read_by_cell(table: Table, body: list[Line], layout: Layout) -> None:
     rows: list[Array] = []
     strays: list[tuple[int, str]] = []
@@ -100,7 +119,7 @@ def _read_by_cell(table: Table, body: list[Line], layout: Layout) -> None:
     widest = 0
     for at, (line_number, line) in enumerate(body):
         cells = split(line, table.delimiter)
-        row = None if layout.words else _plain_row(line, cells, table.decimal)
+        row = None if layout.words or table.other_marks else _plain_row(line, cells, table.decimal)
         if row is None:
             if not _is_row(pattern(cells), layout):
                 if at and _begins_another(table, line, cells, apart=body[at - 1][0] < line_number - 1):
@@ -118,6 +137,8 @@ def _read_by_cell(table: Table, body: list[Line], layout: Layout) -> None:
         table.lengths.append(len(cells))
         widest = max(widest, len(cells))
         check_values(len(rows) * (widest - 1))
+    if not rows:
+        raise LabError(f"line {body[0][0]} begins with numbers but is not a row of them; check it, or set `delimiter`")
     table.values = np.full((len(rows), widest), np.nan)
     for at, values in enumerate(rows):
         table.values[at, : values.size] = values
@@ -157,19 +178,20 @@ def _plain_row(line: str, cells: list[str], decimal: str) -> list[float] | None:
 def _mixed_row(table: Table, line_number: int, cells: list[str], strays: list[tuple[int, str]]) -> list[float]:
     row = []
     for column, cell in enumerate(cells):
-        value = number(cell.removeprefix(">").lstrip(), table.decimal)
+        decimal = table.other_marks.get(column, table.decimal)
+        value = number(cell.removeprefix(">").lstrip(), decimal)
         if column in table.words or is_missing(cell):
             value = None
         elif value is None and is_number(cell):
             raise LabError(
-                f"line {line_number}: {quoted(cell)} is not a number with a decimal {table.decimal}; "
+                f"line {line_number}: {quoted(cell)} is not a number with a decimal {decimal}; "
                 "use one mark throughout, and name it with `decimal comma` or `decimal point`"
             )
         elif value is None:
             strays.append((line_number, cell))
         elif cell.startswith(">"):
             table.saturated.append((len(table.lines), column))
-        elif table.grouped is None and _AMBIGUOUS[table.decimal].fullmatch(cell):
+        elif table.grouped is None and _AMBIGUOUS[decimal].fullmatch(cell):
             table.grouped = f"line {line_number}: {quoted(cell)} was read as {value:.0f}"
         row.append(math.nan if value is None else value)
     return row

@@ -1,0 +1,1 @@
+"""Workbooks, whose sheets go through the table reader."""

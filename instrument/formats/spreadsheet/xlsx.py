@@ -1,0 +1,127 @@
+"""Excel workbooks: each sheet that holds a table is read as a plain table is."""
+
+import io
+import re
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from instrument.errors import LabError
+from instrument.formats.contract import Loaded, ReadOptions
+from instrument.formats.phrases import counted, described, quoted
+from instrument.formats.plain_table import read_text
+from instrument.formats.spreadsheet.archive import check_archive
+from instrument.formats.spreadsheet.grid import sheet_text
+from instrument.formats.text import decode
+
+_ENDS = 1 << 16
+_PART = re.compile(rb"xl[/\\](?:workbook\.|worksheets[/\\]|_rels[/\\]|theme[/\\]|styles\.)")
+_LINE = re.compile(r'"[^"]*"|\bline(?=s? \d|s? (?:above|below))')
+_NO_TABLE = "no line has two plain numbers"
+_LISTED = 8
+
+
+def recognises(data: bytes) -> bool:
+    # Other zip archives, such as OpenLab's, have no xl folder.
+    return _other_kind(data) is not None or (data.startswith(b"PK\x03\x04") and bool(_PART.search(_ends(data))))
+
+
+def _ends(data: bytes) -> bytes:
+    return data[:_ENDS] + data[-_ENDS:]
+
+
+def _other_kind(data: bytes) -> str | None:
+    if data.startswith(b"PK\x03\x04"):
+        if b"opendocument.spreadsheet" in data[:200]:
+            return "an OpenDocument spreadsheet (.ods)"
+        return "a binary workbook (.xlsb)" if b"xl/workbook.bin" in _ends(data) else None
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        streams = {"Workbook": "an old Excel workbook (.xls)", "EncryptedPackage": "a workbook with a password"}
+        return next((kind for name, kind in streams.items() if f"{name}\0\0\0".encode("utf-16-le") in data), None)
+    return None
+
+
+def read(data: bytes, options: ReadOptions) -> Loaded:
+    if kind := _other_kind(data):
+        raise LabError(f"this is {kind}, which labtty does not read; save it as a plain .xlsx or as CSV")
+    uncalculated = check_archive(data)
+    remarks = []
+    if uncalculated:
+        remarks.append(
+            f"no value is stored for {counted(uncalculated, 'formula')}; open the workbook in a spreadsheet and save it"
+        )
+    if options.delimiter or options.encoding:
+        remarks.append("`delimiter` and `encoding` are for text, and were not used")
+    tables: dict[str, Loaded] = {}
+    failures: dict[str, str] = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions that the library does not keep
+        for worksheet in _chosen(_worksheets(data), options.sheet, remarks):
+            try:
+                if table := _read_sheet(worksheet, options):
+                    tables[worksheet.title] = table
+            except LabError as error:
+                failures[worksheet.title] = "it has no table of numbers" if _NO_TABLE in str(error) else str(error)
+    # Two numbers side by side in a sheet of notes are not data.
+    slight = [name for name, table in tables.items() if all(data.y.size < 2 for _, data in table.datasets)]
+    for name in slight if len(slight) < len(tables) else []:
+        del tables[name]
+        failures[name] = "it has only one row of numbers"
+    reasons = [f"sheet {quoted(name)}: {_in_rows(reason)}" for name, reason in failures.items()]
+    if not tables:
+        raise LabError("; ".join([*(reasons[:_LISTED] or ["the workbook has no cells to read"]), *remarks]))
+    return _together(tables, remarks + [f"{reason}; this sheet was left out" for reason in reasons])
+
+
+def _worksheets(data: bytes) -> list[Any]:
+    from openpyxl import load_workbook
+
+    try:
+        return list(load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets)
+    except Exception:  # the library lets out whatever its parsers raise
+        raise LabError("the workbook's list of sheets, texts or styles is damaged; save it again as .xlsx") from None
+
+
+def _chosen(worksheets: list[Any], wish: str | None, remarks: list[str]) -> list[Any]:
+    if wish is None:
+        hidden = [sheet for sheet in worksheets if sheet.sheet_state != "visible"]
+        remarks += [
+            f"sheet {quoted(sheet.title)} is hidden, and was left out; `sheet NAME` reads it" for sheet in hidden
+        ]
+        return [sheet for sheet in worksheets if sheet not in hidden]
+    named = [sheet for sheet in worksheets if sheet.title.strip().casefold() == wish.strip().casefold()]
+    if found := named or [sheet for place, sheet in enumerate(worksheets, 1) if str(place) == wish]:
+        return found[:1]
+    names = ", ".join(quoted(sheet.title) for sheet in worksheets[:_LISTED])
+    raise LabError(f"there is no sheet {quoted(wish)}; it has {names}{', …' * (len(worksheets) > _LISTED)}", about=wish)
+
+
+def _read_sheet(worksheet: Any, options: ReadOptions) -> Loaded | None:
+    text, decimal = sheet_text(worksheet, options.decimal)
+    if not text.strip():
+        return None
+    called = f"Sheet {quoted(worksheet.title)} of a workbook"
+    return read_text(
+        decode(text.encode(errors="replace"), "utf-8"), replace(options, delimiter="tab", decimal=decimal), called
+    )
+
+
+def _together(tables: dict[str, Loaded], remarks: list[str]) -> Loaded:
+    if len(tables) == 1:
+        (table,) = tables.values()
+        return Loaded(table.datasets, _in_rows(table.understood), [*map(_in_rows, table.warnings), *remarks])
+    datasets = [
+        (name if len(table.datasets) == 1 else f"{name}.{label or place}", dataset)
+        for name, table in tables.items()
+        for place, (label, dataset) in enumerate(table.datasets, 1)
+    ]
+    doubts = [f"sheet {quoted(name)}: {_in_rows(doubt)}" for name, table in tables.items() for doubt in table.warnings]
+    contents = described([dataset for _, dataset in datasets])
+    return Loaded(
+        datasets, f"A workbook with {contents} on {len(tables)} sheets; `sheet NAME` reads one.", doubts + remarks
+    )
+
+
+def _in_rows(message: str) -> str:
+    """What the table reader calls a line, a spreadsheet calls a row. Quotations from the file stay as they are."""
+    return _LINE.sub(lambda found: "row" if found[0] == "line" else found[0], message)
