@@ -109,3 +109,11 @@ def test_andi_refuses_what_it_cannot_hold(tmp_path, dataset):
     with pytest.raises(LabError, match=r"one signal against time.*\.jdx"):
         write(dataset, str(tmp_path / "a.cdf"))
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("times", "warned"), [([0, 1, 2, 3], False), ([0, 0.1, 0.2, 3], True)])
+def test_export_warns_of_times_that_other_programs_would_move(lab, tmp_path, times, warned):
+    write(Trace(times, [1, 2, 3, 4]), str(tmp_path / "a.dx"))
+    lab.do(f"load {tmp_path}/a.dx", f"export {tmp_path}/b.cdf", f"load {tmp_path}/b.cdf")
+    assert lab.current.x.tolist() == times
+    assert ("up to 108 s off" in str(lab.records)) == warned

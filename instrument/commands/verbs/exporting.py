@@ -10,6 +10,7 @@ from instrument.commands.registry import verb
 from instrument.commands.scanner import either
 from instrument.errors import LabError
 from instrument.formats import result_table
+from instrument.formats.andi import writer as andi
 from instrument.formats.paper import plot
 from instrument.formats.writing import save, write
 from instrument.lab.lab import Lab
@@ -81,6 +82,8 @@ def export(lab: Lab, path: str, what: str | None = None, overwrite: str = "") ->
         return Reply(f"Wrote the session to {path}. `labtty run {shlex.quote(path)}` gives its numbers again.")
     name, dataset = lab.data.current()
     lab.outside.write_file(lambda: write(dataset, path, bool(overwrite)))
+    for caution in andi.cautions(dataset) if suffix == ".cdf" else []:
+        lab.warn(caution)
     return Reply(f"Wrote {name} to {path}.")
 
 

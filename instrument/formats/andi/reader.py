@@ -42,7 +42,7 @@ def read(data: bytes, options: ReadOptions) -> Loaded:
             warnings = own_facts.idle_options(options, "xunit", "yunit")
             trace = _trace(file, options, warnings)
     peaks = sum(key.startswith("vendor peak ") for key in trace.details)
-    table = f" Its table of {counted(peaks, 'peak')} is in the details." if peaks else ""
+    table = f" Its table of {counted(peaks, 'peak')} is kept; `about` shows it." if peaks else ""
     return Loaded([("", trace)], f"An ANDI file with {described([trace])}.{table}", warnings)
 
 

@@ -20,10 +20,8 @@ def encode(dataset: Dataset) -> Iterator[bytes]:
     _check(dataset)
     from scipy.io import netcdf_file
 
-    seconds = dataset.x * factor(dataset.x_unit, "s")
-    interval = (seconds[-1] - seconds[0]) / max(seconds.size - 1, 1)
-    grid = seconds[0] + interval * np.arange(seconds.size)
-    even = interval > 0 and np.abs(seconds - grid).max() <= _EVEN * interval
+    seconds, interval, astray = _sampling(dataset)
+    even = interval > 0 and astray <= _EVEN * interval
     known = dataset.y[np.isfinite(dataset.y)]
     scalars = {
         "detector_maximum_value": known.max(initial=0) if dataset.ceiling is None else dataset.ceiling,
@@ -53,6 +51,24 @@ def encode(dataset: Dataset) -> Iterator[bytes]:
         file.flush()
         data = stream.getvalue()
     yield data
+
+
+def cautions(dataset: Dataset) -> list[str]:
+    """What the user should know of the file that `encode` made."""
+    _, interval, astray = _sampling(dataset)
+    if astray <= interval / 2:
+        return []
+    return [
+        "The times are uneven, and the file lists them. A program that assumes even sampling, as openreadout does, "
+        f"will place points up to {astray:.3g} s off; .jdx and .csv avoid that."
+    ]
+
+
+def _sampling(dataset: Dataset) -> tuple[Array, float, float]:
+    """In seconds: the times, their mean step, and the farthest that one lies from an even grid."""
+    seconds = dataset.x * factor(dataset.x_unit, "s")
+    interval = (seconds[-1] - seconds[0]) / max(seconds.size - 1, 1)
+    return seconds, interval, np.abs(seconds - seconds[0] - interval * np.arange(seconds.size)).max()
 
 
 def _check(dataset: Dataset) -> None:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from instrument.errors import LabError
 from instrument.formats.phrases import quoted
@@ -19,7 +20,7 @@ class Record:
     value: str
     rows: list[tuple[int, str]] = field(default_factory=list)
 
-    @property
+    @cached_property
     def text(self) -> str:
         return " ".join([self.value, *(row for _, row in self.rows)]).strip()
 
