@@ -1,13 +1,12 @@
 """The verb that reads the user's files."""
 
-from collections import Counter
 from pathlib import PurePath
 
 from instrument.commands.arguments import FilePath, Keyword, NewName, Word
 from instrument.commands.phrases import Options
 from instrument.commands.registry import verb
 from instrument.data import Run
-from instrument.formats.phrases import counted, printable
+from instrument.formats.phrases import printable
 from instrument.formats.reading import Loaded, ReadOptions, read
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply
@@ -43,11 +42,16 @@ def _shelve(lab: Lab, stem: str, loaded: Loaded) -> list[str]:
     return [first, *others]
 
 
-def _understood(files: list[Loaded]) -> str:
+def _understood(files: list[tuple[str, Loaded]]) -> str:
+    """Said once for all the files of which it is true."""
     if len(files) == 1:
-        return files[0].understood
-    kinds = Counter(loaded.understood for loaded in files)
-    return "\n".join(f"{counted(count, 'file')}: {understood}" for understood, count in kinds.items())
+        return files[0][1].understood
+    alike: dict[str, list[str]] = {}
+    for path, loaded in files:
+        alike.setdefault(loaded.understood, []).append(printable(PurePath(path).name))
+    return "\n".join(
+        f"{first}{f' and {len(others)} more' if others else ''}: {words}" for words, (first, *others) in alike.items()
+    )
 
 
 @verb(
@@ -87,6 +91,6 @@ def load(lab: Lab, path: str, **options: str) -> Reply:
             lab.warn(f"There is a dataset named {stem} already, so this one is {first}.")
         for warning in loaded.warnings:
             lab.warn(warning)
-    text = _understood([loaded for _, loaded in files])
+    text = _understood(files)
     reply = listed(lab.data, names, text)
     return reply if len(names) > 1 else Reply(f"{text}\n{described(names[0], lab.data[names[0]])}", reply.rows)
