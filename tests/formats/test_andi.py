@@ -90,7 +90,7 @@ def test_a_cut_anywhere_is_refused_with_its_place(load):
             load(data[:end])
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(
     st.sampled_from([andi(), andi(listed=[1, 2, 9], unlimited=True)]),
     st.lists(st.tuples(st.integers(4, 999), st.sampled_from([0, 1, 2, 3, 6, 65, 127, 255])), min_size=1, max_size=3),

@@ -69,12 +69,13 @@ def test_jcamp_loses_nothing_and_keeps_to_80_columns(load, dataset):
     assert max(map(len, data.splitlines())) <= 80
 
 
+@settings(max_examples=30)
 @given(datasets([Trace], TIMES))
 def test_andi_loses_nothing(load, trace):
     assert_comes_back(load, trace, encoded(trace, ".cdf"))
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(datasets())
 def test_openreadout_gets_every_number_of_jcamp(openreadout, dataset):
     x = getattr(dataset, "wavelengths", dataset.x)

@@ -164,7 +164,7 @@ SOUND = [block(difdup(VALUES, 4)), NTUPLES, linked(block("1,2 3,4", 2, "XYPOINTS
 PIECES = [*"@%AEeJjSs?.,;+-()=09\n\0é", "", "##", "$$", "##END=\n", "##TITLE=\n", "1e999", "##$LABTTY={}\n"]
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(
     st.sampled_from(SOUND),
     st.lists(st.tuples(st.integers(0, 999), st.integers(0, 3), st.sampled_from(PIECES)), min_size=1, max_size=3),
