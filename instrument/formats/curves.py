@@ -14,10 +14,17 @@ from instrument.formats.headings import Heading, heading, like_wavelengths, unit
 from instrument.formats.phrases import quoted
 from instrument.formats.sheet import Sheet
 
+_MOST_COLUMNS = 20_000
+
 
 def read_curves(sheet: Sheet, options: ReadOptions) -> list[tuple[str, Dataset]]:
     """One dataset for each column that is neither an axis nor an sd."""
     choose_columns(sheet, options)
+    if len(sheet.headings) > _MOST_COLUMNS:
+        raise LabError(
+            f"{sheet.place_name} {sheet.places[0]} has {len(sheet.headings):,} cells, and a table that is not a run "
+            f"may have {_MOST_COLUMNS:,}; choose one with `ycolumn`"
+        )
     titles = [heading(text) for text in sheet.headings]
     names = Counter(title.name for title in titles)
     datasets: list[tuple[str, Dataset]] = []

@@ -23,6 +23,9 @@ _OTHER_SPELLINGS = {
     **dict.fromkeys(["nanometers", "nanometres", "nanometer"], "nm"),
     **dict.fromkeys(["t%", "% t", "%transmittance", "% transmittance"], "%T"),
     **dict.fromkeys(["1/cm", "cm-1", "cm^-1", "cm⁻¹"], "1/cm"),
+    **dict.fromkeys(["sek", "sek.", "sekunden", "secondes", "segundos", "seg", "秒"], "s"),
+    **dict.fromkeys(["minuten", "minutos", "minuti", "мин", "分"], "min"),
+    **dict.fromkeys(["hrs", "stunden", "heures", "horas"], "h"),
     "counts": "counts",
     "%r": "%R",
 }
@@ -134,7 +137,9 @@ def _name_and_unit(text: str) -> tuple[str, str | None]:
                 inside = text[at + 1 : -1].strip()
                 if _AT_WAVELENGTH.search(inside):
                     return text, "AU" if text.lower().startswith("abs") else None
-                return text[:at].strip(" _"), inside
+                return text[:at].strip(" _"), inside.rstrip(".") if is_unit(inside.rstrip(".")) else inside
+    if text.endswith("%") and not is_unit(text) and (name := text[:-1].strip(" /,_"))[-1:].isalpha():
+        return name.removesuffix(" in"), "%"
     if text.endswith(("°", "º")) and text[:-1].strip():
         return text[:-1].strip(" /,"), "°"
     if is_unit(text.rstrip(".")) and text not in ("H", "L", "S"):

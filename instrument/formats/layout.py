@@ -116,6 +116,8 @@ def find_decimal(rows: list[str], first: int, delimiter: str, warnings: list[str
 
 
 def _shape(line: str, delimiter: str) -> str:
+    if not line or line.isspace():
+        return ""
     cells = split(line[:_SAMPLED_CHARACTERS], delimiter)
     if len(line) > _SAMPLED_CHARACTERS:
         cells = cells[:-1]

@@ -22,6 +22,8 @@ def read_matrix(sheet: Sheet, options: ReadOptions) -> list[tuple[str, Dataset]]
     choose_columns(sheet, options)
     if options.ycolumn is not None and options.kind != "run":
         return None
+    if options.kind != "run" and not any(sheet.headings):
+        return None
     titles = [heading(text) for text in sheet.headings]
     pairs = with_sds(titles, list(range(1, len(titles))))
     across = np.array([titles[column].number for column in pairs], dtype=float)

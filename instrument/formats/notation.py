@@ -44,6 +44,8 @@ class Notation:
                 sheet.headings[at] = " / ".join([f"{name} ({unit})", *(part.text for part in others)])
             elif first.unit is None and not others:
                 sheet.headings[at] = f"{first.text} ({unit})".strip()
+            elif first.number is not None and (first.unit, dimension(unit)) == ("nm", "absorbance"):
+                sheet.headings[at] = f"{first.name} ({unit})"
             elif first.unit != unit and first.number is None and not (unit == "%" and "%" in (first.unit or "")):
                 sheet.warnings.append(
                     f"column {column + 1}: its cells say {unit}, which overruled {quoted(first.text)}"

@@ -1,5 +1,6 @@
 """Tables of no particular make, understood by their headings."""
 
+import re
 from dataclasses import replace
 
 from instrument.data import Dataset
@@ -18,6 +19,8 @@ from instrument.formats.table import Table, read_table
 from instrument.formats.text import Text, decode, is_text
 
 _HEAD = 1 << 20
+_PREAMBLE = 200
+_WRAPPED = re.compile(r'(?:^|(?<=[,;\t]))"[^"\n]{1,80}(?:\n[^"\n]{0,80}){1,2}"(?=[,;\t]|$)', re.MULTILINE)
 
 
 def recognises(data: bytes) -> bool:
@@ -34,7 +37,7 @@ def read(data: bytes, options: ReadOptions) -> Loaded:
 
 def read_text(text: Text, options: ReadOptions, called: str | None = None) -> Loaded:
     """The datasets in lines of text. `called` is what to call the table, if not by its delimiter and encoding."""
-    notation = plain_numbers(text, options)
+    notation = plain_numbers(_unwrapped(text), options)
     text = notation.text
     if lone := with_row_numbers(text, options):
         text, options = lone, replace(options, delimiter="tab")
@@ -50,6 +53,16 @@ def read_text(text: Text, options: ReadOptions, called: str | None = None) -> Lo
     form = "A single column" if lone else f"A {table.delimiter}-separated table"
     called = called or f"{form} ({text.encoding}, decimal {table.decimal})"
     return Loaded(datasets, f"{called} with {_contents([data for _, data in datasets], table, sheet)}.", warnings)
+
+
+def _unwrapped(text: Text) -> Text:
+    """Join the headings that a spreadsheet has quoted for their line breaks. Blank lines keep the count of lines."""
+    head = text.lines[:_PREAMBLE]
+    if not any(line.count('"') % 2 for line in head):
+        return text
+    joined = _WRAPPED.sub(lambda cell: cell[0].replace("\n", "\0"), "\n".join(head))
+    lines = [part for line in joined.split("\n") for part in [*[""] * line.count("\0"), line.replace("\0", " ")]]
+    return replace(text, lines=lines + text.lines[_PREAMBLE:])
 
 
 def _check_size(data: bytes, options: ReadOptions) -> None:

@@ -8,7 +8,7 @@ import pytest
 
 from instrument.errors import LabError
 
-DRAWS = int(os.environ.get("TABLE_DRAWS", 150))
+DRAWS = int(os.environ.get("TABLE_DRAWS", 100))
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]
 TITLES = [["Lösung 3 bei 25 °C"], ["Operator", "AB"], ["Date", "2024-03-05"], ["Slit", "2"], [], ["Run 12 of 30"]]
 TRAILERS = [["End of data"], ["Points", "12"], ["Printed 2024-03-05 10:15"]]

@@ -24,6 +24,9 @@ def test_columns_are_datasets_and_an_sd_belongs_to_the_one_before(load):
     [
         ("time (s)", 0.5, "min"),
         ("Time/SEC", 0.5, "min"),
+        ("time (sec.)", 0.5, "min"),
+        ("Zeit (Sek)", 0.5, "min"),
+        ('"time\n(s)"', 0.5, "min"),
         ("time_h", 1800, "min"),
         ("Zeit [min]", 30, "min"),
         ("t (µs)", 30, "us"),
@@ -38,7 +41,9 @@ def test_units_of_the_axis(first, heading, x, unit):
     assert (data.x[1], data.x_unit) == (x, unit)
 
 
-@pytest.mark.parametrize(("heading", "unit"), [("%t", "%T"), ("T (%)", "%T"), ("Abs.", "AU"), ("UV (MAU)", "mAU")])
+@pytest.mark.parametrize(
+    ("heading", "unit"), [("%t", "%T"), ("Transmittance %", "%T"), ("T (%)", "%T"), ("Abs.", "AU"), ("UV (MAU)", "mAU")]
+)
 def test_units_of_the_signal(first, heading, unit):
     assert first(f"nm,{heading}\n200,1\n201,2\n").y_unit == unit
 
@@ -147,6 +152,7 @@ def test_text_from_the_file_cannot_steer_a_terminal(load):
         ("nm,a\n200,1\n201,2\n\nnm,b\n300,3\n301,4\n", {}, "a second table begins at line 5"),
         ("x,y\n1,2\n\0\0\0\n3,4\n" + "5,6\n" * 50, {}, "line 3 has zero bytes"),
         ("x,y\n1,2\n".encode("utf-16")[:-1], {}, "cut short"),
+        ("1 " * 20_001, {}, "line 1 has 20,001 cells"),
         ("x,y\n1,2\n", {"delimiter": "tab"}, "`delimiter tab`"),
         ("x,y\n1,2\n", {"encoding": "hex"}, "not an encoding"),
         ("x,y\n1,2\n", {"kind": "run"}, 'a run needs .* not "y"'),

@@ -3,13 +3,14 @@
 import re
 
 from instrument.errors import LabError
+from instrument.formats import plain_table
 from instrument.formats.contract import Loaded, ReadOptions
 from instrument.formats.spectroscopy.export import Export, bare, cells_of, opening
 from instrument.formats.spectroscopy.quantities import axis_heading, signal_heading
 
 _BANNER = r"PE [A-Z]{2}\b.*\b(?:ASCII|PEDS)\b"
 # Against a time, A could be amperes, so there the space that UV WinLab writes is asked for too.
-_UNITS = r'(?:(?i:nm|cm-1)[ "]*[,;\t]|(?:s|sec|min)[,;] )[ "]*(?i:A|%T|%R)$'
+_UNITS = r'(?:(?i:nm|cm-1)[ "]*[,;\t]|(?:s|sec|min)[,;] )[ "]*(?:A|%T|%R)$'
 
 
 def recognises(data: bytes) -> bool:
@@ -19,7 +20,13 @@ def recognises(data: bytes) -> bool:
 def read(data: bytes, options: ReadOptions) -> Loaded:
     export = Export(data, options)
     banner = export.find(_BANNER)
-    return _read_csv(export) if banner is None else _read_asc(export, banner)
+    if banner is not None:
+        return _read_asc(export, banner)
+    try:
+        return _read_csv(export)
+    except LabError:
+        # Anybody may head a table so, and write its cells as no instrument would.
+        return plain_table.read(data, options)
 
 
 def _read_asc(export: Export, banner: int) -> Loaded:
