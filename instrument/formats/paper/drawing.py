@@ -34,8 +34,6 @@ _STYLE = {
     "legend.frameon": False,
     **{f"{axis}tick.labelsize": 8 for axis in "xy"},
     **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
-    **{f"{axis}tick.minor.width": 0.4 for axis in "xy"},
-    **{f"{axis}tick.minor.visible": True for axis in "xy"},
     "savefig.dpi": 300,
     # Text stays text, for an editor or a publisher to restyle.
     "svg.fonttype": "none",
