@@ -1,0 +1,1 @@
+"""Fused peaks of a diode-array run, taken apart into components."""
