@@ -34,5 +34,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,vendor]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,vendor,cluster]'
 	@touch $@ $(VENV)/.installed

@@ -26,6 +26,10 @@ def _unit(key: str, columns: Mapping[str, str]) -> str:
     return _unit(like, columns) if like != key else ""
 
 
+def heading_of(key: str, columns: Mapping[str, str]) -> str:
+    return f"{key} ({unit})" if (unit := _unit(key, columns)) else key
+
+
 def _cell(value: Any) -> Cell:
     if isinstance(value, bool):
         return "yes" if value else "no"
@@ -43,7 +47,7 @@ def _in_csv(cell: Cell) -> str:
 
 def encode(rows: Sequence[Mapping[str, Any]], columns: Mapping[str, str], suffix: str) -> Iterator[bytes]:
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    headings = [f"{key} ({unit})" if (unit := _unit(key, columns)) else key for key in keys]
+    headings = [heading_of(key, columns) for key in keys]
     cells = [[_cell(row.get(key)) for key in keys] for row in rows]
     if suffix == ".xlsx":
         yield from workbook("results", headings, cells, len(cells))

@@ -4,6 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +21,9 @@ WRITERS: dict[str, Callable[[Dataset], Iterable[bytes]]] = {".csv": csv_table.en
 WRITERS |= {**dict.fromkeys([".jdx", ".dx", ".jcamp"], jcamp.encode), ".cdf": andi.encode}
 WRITERS |= {suffix: partial(plot.encode_dataset, suffix=suffix) for suffix in plot.SUFFIXES}
 
+# On a machine that is not the user's, this takes what `save` is given, in place of the disk.
+DIVERTED: ContextVar[Callable[[bytes, str, bool], None] | None] = ContextVar("diverted", default=None)
+
 
 def write(dataset: Dataset, path: str, overwrite: bool = False) -> None:
     """Save a dataset in the format that the suffix names. Raises LabError, and then has changed nothing."""
@@ -32,6 +36,9 @@ def write(dataset: Dataset, path: str, overwrite: bool = False) -> None:
 
 def save(pieces: Iterable[bytes], path: str, overwrite: bool = False) -> None:
     """Write beside the target and then give the file its name, so that nobody ever sees half of it."""
+    if divert := DIVERTED.get():
+        divert(b"".join(pieces), path, overwrite)
+        return
     try:
         place = Path(os.path.realpath(located(path)))
         if place.exists() and not place.is_file():

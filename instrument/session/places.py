@@ -69,8 +69,16 @@ def _claimed(path: Path, *, if_empty: bool = False) -> BinaryIO | None:
     return None
 
 
+def minute_stamp() -> str:
+    return f"{datetime.now():%Y-%m-%d-%H%M}"
+
+
 def _dated_file(folder: Path) -> tuple[BinaryIO, Path]:
-    stamp = f"{datetime.now():%Y-%m-%d-%H%M}"
+    return numbered_file(folder, minute_stamp())
+
+
+def numbered_file(folder: Path, stamp: str) -> tuple[BinaryIO, Path]:
+    """A new file for a journal, with a number after its name if that is taken."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for number in count(1):

@@ -37,11 +37,17 @@ class Recording:
     def __init__(self, emit: Emit) -> None:
         self._emit = emit
 
+    def _fetch(self, path: str) -> Source:
+        return fetch(path)
+
+    def _expanded(self, pattern: str) -> list[str]:
+        return expanded(pattern)
+
     def connect(self, name: str, build: Callable[[], T]) -> T:
         return cast(T, _RecordedDevice(name, build(), self._emit))
 
     def read_file(self, path: str, parse: Callable[[Source], T]) -> T:
-        source = fetch(path)
+        source = self._fetch(path)
         result = parse(source)
         self._keep(source)
         return result
@@ -50,13 +56,13 @@ class Recording:
         self._emit(Kind.FILE, {"path": source.name, "folder": source.folder, "files": dict(source.files), **more})
 
     def read_files(self, pattern: str, parse: Callable[[Source], T]) -> list[tuple[str, T]]:
-        paths = expanded(pattern)
+        paths = self._expanded(pattern)
         if len(paths) == 1:
             return [(paths[0], self.read_file(paths[0], parse))]
         read, failures, size = [], [], 0
         for path in paths:
             try:
-                source = fetch(path)
+                source = self._fetch(path)
                 read.append((source, parse(source)))
                 size += sum(map(len, source.files.values()))
             except LabError as error:

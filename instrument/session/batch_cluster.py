@@ -1,0 +1,131 @@
+"""Runs a batch's jobs on a Dask cluster, which need share no disk with this machine."""
+
+import logging
+import threading
+import time
+import warnings
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from instrument.errors import LabError
+from instrument.session.batch_jobs import Job, Outcome, Parcel
+from instrument.session.batch_parcels import brought_home, packed, paths_foreseen
+from instrument.session.batch_pool import Finished, Worker
+from instrument.version import __version__
+
+CONNECT_SECONDS = 4.0
+NO_WORKER_SECONDS = 60.0
+
+_here = threading.local()
+
+
+def run_far_away(job: Job, version: str) -> Outcome:
+    """The task. Each of Dask's threads keeps a process for its jobs, so that no file can bring a Dask worker down."""
+    if version != __version__:
+        return Outcome(error=f"The cluster has labtty {__version__}. Install {version} there too.")
+    if not hasattr(_here, "worker"):
+        _here.worker = Worker()
+    outcome: Outcome = _here.worker.run(job)
+    return outcome
+
+
+def connected(address: str) -> Any:
+    """A client of the scheduler. Raises LabError."""
+    try:
+        import distributed
+    except ImportError:
+        raise LabError("--scheduler needs Dask. Install it with: pip install 'labtty[cluster]'") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    client: Any = distributed.Client
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return client(address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False)
+    except (ValueError, TypeError) as error:
+        raise LabError(f"{address} is not a scheduler's address, such as tcp://HOST:8786 ({error}).") from None
+    except Exception:
+        raise LabError(
+            f"No Dask scheduler answers at {address}. Check the address, and that `dask scheduler` is running there."
+        ) from None
+
+
+class _Dispatch:
+    """Keeps a few jobs ahead of the cluster, so that only their files are in memory."""
+
+    def __init__(self, client: Any, jobs: Sequence[Job], count: int | None) -> None:
+        self._client, self._count = client, count
+        self._waiting = deque(enumerate(jobs))
+        self._flying: dict[Any, tuple[int, Job]] = {}
+        self._common: dict[str, Parcel] = {}  # blanks, standards and the like, which are read once
+        self._threads = 0
+        self._looked, self._staffed = -1.0, time.monotonic()
+
+    def _send(self, number: int, job: Job, paths: Sequence[str]) -> None:
+        parcels = {**self._common, **(job.parcels or {})}
+        for path in paths:
+            if path not in parcels:
+                parcels[path] = packed(path)
+                if path != job.path and job.stem not in path:
+                    self._common[path] = parcels[path]
+        job = replace(job, parcels=parcels)
+        with warnings.catch_warnings(action="ignore"):  # of a large task
+            self._flying[self._client.submit(run_far_away, job, __version__, pure=False)] = number, job
+
+    def _look(self) -> None:
+        now = time.monotonic()
+        if self._client.status != "running":
+            raise ConnectionError
+        if now - self._looked > 1:
+            self._looked, self._threads = now, sum(self._client.nthreads().values())
+        if self._threads:
+            self._staffed = now
+        elif now - self._staffed > NO_WORKER_SECONDS:
+            raise LabError(f"The cluster has had no worker for {NO_WORKER_SECONDS:g} s. Start one with `dask worker`.")
+
+    def _outcome(self, future: Any) -> Outcome:
+        if future.status == "cancelled":
+            raise ConnectionError
+        try:
+            outcome: Outcome = future.result()
+        except ImportError as error:
+            raise LabError(f"The cluster's scheduler and workers need labtty {__version__} ({error}).") from None
+        except Exception as error:
+            if future.status != "error":
+                raise ConnectionError from error
+            if "deserializ" in str(error):
+                raise LabError(f"The cluster cannot read the job: it needs labtty {__version__} throughout.") from None
+            return Outcome(error=f"The cluster failed on this file ({type(error).__name__}: {error}).")
+        return outcome
+
+    def finished(self) -> Finished:
+        while self._waiting or self._flying:
+            self._look()
+            while self._waiting and len(self._flying) < (self._count or 2 * self._threads or 2):
+                number, job = self._waiting.popleft()
+                self._send(number, job, list(paths_foreseen(job)))
+            ready = [future for future in self._flying if future.done()]
+            if not ready:
+                time.sleep(0.02)
+            for future in ready:
+                (number, job), outcome = self._flying.pop(future), self._outcome(future)
+                if outcome.wanted is None:
+                    yield number, brought_home(job, outcome)
+                else:
+                    self._send(number, job, [outcome.wanted])
+
+
+def run_on_cluster(client: Any, jobs: Sequence[Job], count: int | None = None) -> Finished:
+    """As `run_here`, and then the client is closed. Raises LabError if the cluster is lost."""
+    try:
+        yield from _Dispatch(client, jobs, count).finished()
+    except LabError:
+        raise
+    except Exception as error:
+        if isinstance(error, OSError) or client.status != "running":
+            raise LabError("The connection to the scheduler was lost.") from None
+        raise
+    finally:
+        with suppress(Exception):
+            client.close(timeout=2)

@@ -1,0 +1,101 @@
+"""What a batch is made of: a job for each file, and what comes of it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+from typing import Any
+
+from instrument.commands.scanner import quoted
+from instrument.errors import LabError
+from instrument.formats.patterns import expanded
+from instrument.formats.phrases import printable
+
+SAMPLE = "sample"  # the name under which each file is loaded
+
+WORD = r""""(?:[^"]|"")*"|'(?:[^']|'')*'|\S+"""
+_STEM = re.compile(r"\$\$|\$(stem\b|\{stem\})", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """What a path or a pattern stands for, to go to a machine that has not got it: or else why it cannot be had."""
+
+    paths: tuple[str, ...] = ()
+    files: Mapping[str, tuple[dict[str, bytes], bool] | str] = field(default_factory=dict)
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Job:
+    """With `parcels`, it touches no file of the machine that runs it, and its outcome holds all that it writes."""
+
+    path: str
+    stem: str
+    lines: tuple[str, ...]
+    seed: int | None = None
+    bench: str = "lc"
+    journal: Path | None = None
+    parcels: Mapping[str, Parcel] | None = None
+
+
+@dataclass
+class Outcome:
+    """`wanted` is a path for which the job had no parcel, so that it must be run again."""
+
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    error: str = ""
+    journal: bytes = b""
+    written: dict[str, tuple[bytes, bool]] = field(default_factory=dict)
+    wanted: str | None = None
+
+
+def files_meant(arguments: Iterable[str]) -> list[str]:
+    """A pattern that matches nothing stands for itself, so that it gets a row with its error like any bad file."""
+    paths = []
+    for argument in arguments:
+        try:
+            paths += expanded(argument)
+        except LabError as error:
+            if "limit" in str(error).removeprefix(argument):
+                raise
+            paths.append(argument)
+    return paths
+
+
+def stems_of(paths: Sequence[str]) -> list[str]:
+    """A name of its own for each file. Namesakes are told apart by their folders, or else by a number."""
+    places = [PurePath(printable(path)) for path in paths]
+    folders: dict[str, set[PurePath]] = {}
+    for place in places:
+        folders.setdefault(place.stem.casefold(), set()).add(place.parent)
+    wishes = [
+        f"{place.parent.name}-{place.stem}".lstrip("-.") if len(folders[place.stem.casefold()]) > 1 else place.stem
+        for place in places
+    ]
+    taken, stems, seen = {wish.casefold() for wish in wishes}, [], Counter[str]()
+    for wish in wishes:
+        stem, key = wish or "data", wish.casefold()
+        seen[key] += 1
+        while seen[key] > 1 and (stem := f"{wish}-{seen[key]}").casefold() in taken:
+            seen[key] += 1
+        taken.add(stem.casefold())
+        stems.append(stem)
+    return stems
+
+
+def unquoted(word: str) -> str:
+    mark = word[0]
+    return word[1:-1].replace(mark * 2, mark) if mark in "\"'" and word[1:].endswith(mark) else word
+
+
+def with_stem(line: str, stem: str) -> str:
+    """The line with `$stem` filled in. Whatever the file is called, a word stays one word."""
+
+    def filled(word: re.Match[str]) -> str:
+        text = unquoted(word[0])
+        new = _STEM.sub(lambda use: stem if use[1] else use[0], text)
+        return word[0] if new == text else quoted(new)
+
+    return re.sub(WORD, filled, line) if "$" in line else line

@@ -1,0 +1,94 @@
+"""Which replies of a script are its results, and the one table that a batch makes of them."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from instrument.commands.registry import all_verbs
+from instrument.formats import result_table
+from instrument.records import Body, Kind, Record
+from instrument.session.batch_jobs import SAMPLE, Job, Outcome
+
+# The verbs of these topics set the work up, or list what there is.
+_SETTING_UP = ("console", "data", "methods", "plots", "samples", "screen")
+_OF_A_DATASET = {"name", "kind", "points"}
+_FIRST, _LAST = ("file", "command"), ("warnings", "error")
+
+
+@cache
+def _without_results() -> set[str]:
+    return {verb.name for verb in all_verbs() if verb.topic in _SETTING_UP} | {"standard", "standards"}
+
+
+class Gatherer:
+    """A listener that keeps the rows of each result, but for those of other files that the script loads."""
+
+    def __init__(self) -> None:
+        self._rows: list[dict[str, Any]] = []
+        self._warnings: list[str] = []
+        self._working: dict[int, tuple[str, bool]] = {}  # each command's line, and whether it began on another file
+        self._current: str | None = None
+        self._others: set[str] = set()
+        self._loads = 0
+        self._loading = self._passed_over = False
+        self.error = ""
+
+    def __call__(self, record: Record) -> None:
+        body = record.body
+        match record.kind:
+            case Kind.COMMAND:
+                self._working[record.seq] = body["line"], self._current in self._others
+                self._loading = body["line"].startswith("load ")
+                self._loads += self._loading
+            case Kind.DATASET:
+                other = (self._loading and self._loads > 1) or body["parent"] in self._others
+                (self._others.add if other else self._others.discard)(body["name"])
+            case Kind.CURRENT:
+                self._current = body["name"]
+            case Kind.RENAME:
+                self._others = {body["to"] if name == body["name"] else name for name in self._others - {body["to"]}}
+                self._current = body["to"] if self._current == body["name"] else self._current
+            case Kind.REPLY:
+                self._answered(*self._working.pop(body["command"]), body)
+
+    def _answered(self, line: str, on_another: bool, reply: Body) -> None:
+        self._warnings += reply["warnings"]
+        if not reply["ok"]:
+            self.error = reply["error"]
+            return
+        rows = reply["rows"]
+        if not rows or line.partition(" ")[0] in _without_results() or rows[0].keys() >= _OF_A_DATASET:
+            return
+        if on_another:
+            self._passed_over = True
+            return
+        # The unit goes into the key, so that files in different units never share a column.
+        headings = {key: result_table.heading_of(key, reply["columns"]) for row in rows for key in row}
+        headings |= {key: f"its {key}" for key in (*_FIRST, *_LAST)}
+        for row in rows:
+            cells = {headings[key]: value for key, value in row.items()}
+            self._rows.append({"command": line, **cells, "warnings": self._warnings})
+            self._warnings = []
+
+    def rows(self) -> list[dict[str, Any]]:
+        rows, warnings = [dict(row) for row in self._rows], list(self._warnings)
+        if self._passed_over and not rows and not self.error:
+            warnings.append(f"The script's results are all of other files. After a `load`, `use {SAMPLE}` goes back.")
+        if warnings:
+            rows = rows or [{"warnings": []}]
+            rows[-1]["warnings"] = [*rows[-1]["warnings"], *warnings]
+        return rows
+
+
+def table(jobs: Sequence[Job], outcomes: Sequence[Outcome], suffix: str) -> Iterator[bytes]:
+    """Each file has a row at least, and one that failed has its error in its last."""
+    rows = []
+    for job, outcome in zip(jobs, outcomes, strict=True):
+        own = list(outcome.rows)
+        if outcome.error or not own:
+            bare = own.pop() if own and "command" not in own[-1] else {}
+            own.append({**bare, "error": " ".join(outcome.error.splitlines())})
+        rows += [{"file": job.path, **row} for row in own]
+    keys = dict.fromkeys(key for row in rows for key in row if key not in _LAST)
+    rows[0] = dict.fromkeys([*_FIRST, *keys, *_LAST]) | rows[0]
+    return result_table.encode(rows, {}, suffix)

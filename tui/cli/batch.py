@@ -1,0 +1,183 @@
+"""`labtty batch`."""
+
+import os
+import signal
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from instrument.errors import LabError, described
+from tui.cli.options import SEED
+from tui.cli.telling import tell
+
+if TYPE_CHECKING:
+    from instrument.session.batch_jobs import Job, Outcome
+    from instrument.session.batch_pool import Finished
+
+_INTERRUPTED = "The batch was interrupted."
+
+
+def _check_table(out: str, overwrite: bool, inputs: Sequence[str]) -> None:
+    """Before the work, so that none is done in vain."""
+    from instrument.formats.result_table import SUFFIXES
+    from instrument.formats.source import located
+
+    place = located(out)
+    if place.suffix.lower() not in SUFFIXES:
+        raise click.UsageError(f"{out}: --out writes {' or '.join(SUFFIXES)}. End the name so.")
+    if os.path.realpath(place) in {os.path.realpath(located(path)) for path in inputs if path}:
+        raise LabError(f"{out} is one of the files to work on. Put the table in another folder, or narrow the pattern.")
+    if place.exists() and not place.is_file():
+        raise LabError(f"{out}: exists, and is not a regular file")
+    if place.exists() and not overwrite:
+        raise LabError(f"{out}: the file exists. Add --overwrite to replace it.")
+    if place.exists() and not os.access(place, os.W_OK):
+        raise LabError(f"{out}: the file is read-only")
+    _check_folder(place.parent, f"{out}: cannot write the table there")
+
+
+def _check_folder(folder: Path, what: str, *, make: bool = False) -> None:
+    from instrument.formats.source import refusal
+
+    try:
+        if make and not folder.exists():
+            folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        reason = "no such folder" if isinstance(error, FileNotFoundError) else refusal(error)
+        raise LabError(f"{what}: {reason}. Nothing was run.") from None
+
+
+def _jobs(script: str, files: Sequence[str], seed: int | None, journals: Path | None) -> "list[Job]":
+    from instrument.session.batch_jobs import Job, files_meant, stems_of, with_stem
+    from instrument.session.cues import start_of
+    from instrument.session.places import minute_stamp
+    from instrument.session.script import script_lines
+
+    try:
+        if Path(script).suffix.lower() in (".csv", ".cdf", ".d", ".jdx"):
+            raise LabError(f"{script} is data. The script comes first, and then the files.")
+        lines = script_lines(script)
+        own_seed, bench = start_of(lines) or (None, "lc")
+        paths = files_meant(files)
+    except LabError as error:
+        raise click.UsageError(str(error)) from None
+    stamp, seed = minute_stamp(), own_seed if seed is None else seed
+    return [
+        Job(
+            path,
+            stem,
+            tuple(with_stem(line, stem) for line in lines),
+            seed,
+            bench,
+            journals and journals / f"{stamp}-{stem[:55]}.lts",
+        )
+        for path, stem in zip(paths, stems_of(paths), strict=True)
+    ]
+
+
+def _gathered(jobs: "Sequence[Job]", finished: "Finished") -> "tuple[dict[int, Outcome], str]":
+    """The outcomes by number, and why the work ended early if it did."""
+    from tui.cli.progress import Progress
+
+    outcomes, progress = {}, Progress(len(jobs))
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with closing(finished):
+            for number, outcome in finished:
+                outcomes[number] = outcome
+                path, error = jobs[number].path, " ".join(outcome.error.splitlines())
+                progress.step(error if not error or error.startswith(path) else f"{path}: {error}")
+    except KeyboardInterrupt:
+        return outcomes, _INTERRUPTED
+    except Exception as error:
+        return outcomes, described(error)
+    finally:
+        signal.signal(signal.SIGTERM, before)
+        progress.clear()
+    return outcomes, ""
+
+
+def _deliver(jobs: "Sequence[Job]", outcomes: "Sequence[Outcome]", out: str | None, overwrite: bool) -> None:
+    from instrument.formats.writing import save
+    from instrument.session.batch_table import table
+
+    if out is None:
+        sys.stdout.buffer.write(b"".join(table(jobs, outcomes, ".csv")).decode("utf-8-sig").encode())
+        sys.stdout.flush()
+        return
+    # An impatient second Ctrl+C must not cost the table.
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        save(table(jobs, outcomes, Path(out).suffix.lower()), out, overwrite)
+    except LabError as error:
+        _deliver(jobs, outcomes, None, False)
+        raise LabError(f"The table went to standard output instead of {error}") from None
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@click.command()
+@click.argument("script")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option("--jobs", "count", type=click.IntRange(1), metavar="N", help="Files at a time; else one for each core.")
+@click.option("--out", metavar="TABLE", help="Write the table to a .csv or .xlsx file, not to standard output.")
+@click.option("--overwrite", is_flag=True, help="Let --out replace a file.")
+@click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster, such as tcp://HOST:8786.")
+@SEED
+@click.option("--dir", "folder", type=Path, metavar="DIR", help="Where the journals go.")
+@click.option("--no-log", is_flag=True, help="Write no journals.")
+def batch(
+    script: str,
+    files: tuple[str, ...],
+    count: int | None,
+    out: str | None,
+    overwrite: bool,
+    scheduler: str | None,
+    seed: int | None,
+    folder: Path | None,
+    no_log: bool,
+) -> None:
+    """Run a script on each of many files, into one table.
+
+    Each FILE, .D folder or match of a pattern is loaded as `sample`, and then SCRIPT runs; - is standard input.
+    In the script, $stem is the file's name without its folder and suffix, as in `export $stem.png`.
+    The table has the rows of each command that gives a result of the sample, such as `integrate` or `quantify`.
+    """
+    if overwrite and out is None:
+        raise click.UsageError("--overwrite goes with --out TABLE.")
+    if folder and no_log:
+        raise click.UsageError("Give --dir or --no-log, not both.")
+    if scheduler is not None and not scheduler.strip():
+        raise click.UsageError("--scheduler needs an address, such as tcp://HOST:8786.")
+    from instrument.lab.reply import counted
+    from instrument.session.batch_cluster import connected, run_on_cluster
+    from instrument.session.batch_jobs import Outcome
+    from instrument.session.batch_pool import run_here
+    from instrument.session.places import journal_folder
+
+    journals = None if no_log else journal_folder(folder)
+    jobs = _jobs(script, files, seed, journals)
+    if out is not None:
+        _check_table(out, overwrite, [job.path for job in jobs])
+    if journals:
+        _check_folder(journals, f"Cannot write journals at {journals}", make=True)
+    finished = run_on_cluster(connected(scheduler), jobs, count) if scheduler else run_here(jobs, count)
+    done, ending = _gathered(jobs, finished)
+    failed = sum(bool(outcome.error) for outcome in done.values())
+    told = [
+        ending,
+        f"{len(done) - failed:,} of {counted(len(jobs), 'file')} done{f', {failed:,} failed' * bool(failed)}.",
+    ]
+    if done:
+        outcomes = [done.get(number) or Outcome(error=f"Not done. {ending}") for number in range(len(jobs))]
+        _deliver(jobs, outcomes, out, overwrite)
+        told += [f"The table is in {out}." if out else "", f"The journals are in {journals}" if journals else ""]
+    tell(" ".join(filter(None, told)), err=True)
+    if ending or failed:
+        raise click.exceptions.Exit(130 if ending == _INTERRUPTED else 1)
