@@ -38,13 +38,17 @@ def connected(address: str) -> Any:
         import distributed
     except ImportError:
         raise LabError("--scheduler needs Dask. Install it with: pip install 'labtty[cluster]'") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    client: Any = distributed.Client
+    # Dask logs a traceback for each thing that is told here in a sentence.
+    for name in ("distributed", "distributed.client", "tornado", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    dask: Any = distributed
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return client(address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False)
+        dask.comm.get_address_host_port(address, strict=False)
     except (ValueError, TypeError) as error:
         raise LabError(f"{address} is not a scheduler's address, such as tcp://HOST:8786 ({error}).") from None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False)
     except Exception:
         raise LabError(
             f"No Dask scheduler answers at {address}. Check the address, and that `dask scheduler` is running there."

@@ -66,7 +66,8 @@ def check_less_blank(done, count):
     assert "1.0,4.0" in Path("out/a b#.csv").read_text()
     journals = list(Path("journals").iterdir())
     assert len(journals) == count
-    assert all(verify(JournalReader(journal)) for journal in journals)
+    recomputed = {journal.stem[16:]: verify(JournalReader(journal)) for journal in journals}
+    assert min(recomputed["run2"], recomputed["run10"], recomputed["a b#"]) > 10
 
 
 def test_results_of_the_sample_in_order_with_exports_and_journals(in_process):
