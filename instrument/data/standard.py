@@ -7,6 +7,8 @@ from instrument.data import units
 from instrument.data.datasets import Curve, Spectrum
 from instrument.errors import LabError
 
+SAME_NM = 1.0  # traces so close in wavelength count as one signal
+
 _PREFIXES = {"k": 1e3, "": 1.0, "d": 1e-1, "100m": 1e-1, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12}
 _PREFIX = f"({'|'.join(_PREFIXES)})"
 _AMOUNT = re.compile(rf"{_PREFIX}(g|mol)(?:/{_PREFIX}(l))?")

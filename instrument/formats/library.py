@@ -4,17 +4,18 @@ import json
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from instrument.data import Array, Spectrum, Trace
-from instrument.data.standard import Standard
+from instrument.data.standard import Standard, StandardPeak
 from instrument.errors import LabError
 from instrument.formats.nesting import check_nesting
 from instrument.formats.source import Source
 
-_FORMAT, _VERSION = "labtty standards", 1
+_FORMAT, _VERSION = "labtty standards", 2  # version 1 has no peaks, and is written while there are none
 _KINDS: dict[str, type[Spectrum] | type[Trace]] = {"spectrum": Spectrum, "trace": Trace}
 _MOST_DRAWS = 1_000_000
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -26,7 +27,8 @@ def _listed(values: Array) -> list[float | None]:
 
 def encode(standards: Sequence[Standard]) -> Iterator[bytes]:
     """The file, with a line for each standard."""
-    yield f'{{"format": "{_FORMAT}", "version": {_VERSION}, "standards": ['.encode()
+    version = _VERSION if any(standard.peak for standard in standards) else 1
+    yield f'{{"format": "{_FORMAT}", "version": {version}, "standards": ['.encode()
     for index, standard in enumerate(standards):
         curve = standard.curve
         entry = {
@@ -38,6 +40,8 @@ def encode(standards: Sequence[Standard]) -> Iterator[bytes]:
             "sd": None if curve.sd is None else _listed(curve.sd),
             "noise": {name: np.nan_to_num(terms).tolist() for name, terms in curve.noise.items()},
         }
+        if standard.peak:
+            entry["peak"] = {key: one if one == one else None for key, one in asdict(standard.peak).items()}
         yield f"{',' * bool(index)}\n{json.dumps(entry, default=float)}".encode()
     yield b"\n]}\n"
 
@@ -64,9 +68,9 @@ def _standards(data: bytes) -> list[Standard]:
         raise LabError(f"the library is damaged or cut short{where}. Save it again.") from None
     if not isinstance(library, dict) or library.get("format") != _FORMAT:
         raise LabError(foreign)
-    if library.get("version") != _VERSION:
+    if library.get("version") not in range(1, _VERSION + 1):
         raise LabError(
-            f"the library is of version {library.get('version')}, and this labtty reads {_VERSION}. Upgrade it."
+            f"the library is of version {library.get('version')}, and this labtty reads up to {_VERSION}. Upgrade it."
         )
     entries = library.get("standards")
     if not isinstance(entries, list) or not entries:
@@ -112,7 +116,16 @@ def _standard(entry: Any) -> Standard:
         noise={name: _terms(terms, x.size) for name, terms in (entry.get("noise") or {}).items()},
     )
     name, unit = (_text(entry[key], key, needed=True) for key in ("name", "unit"))
-    return Standard(name, float(amount), unit, curve)
+    return Standard(name, float(amount), unit, curve, None if entry.get("peak") is None else _peak(entry["peak"]))
+
+
+def _peak(entry: Any) -> StandardPeak:
+    time, start, end, width, area = numbers = [float(entry[key]) for key in ("time", "start", "end", "width", "area")]
+    sd, nm = (math.nan if entry.get(key) is None else float(entry[key]) for key in ("area_sd", "wavelength"))
+    if not (np.isfinite(numbers).all() and start <= time <= end and width > 0) or sd < 0 or math.inf in (sd, abs(nm)):
+        raise LabError("Its peak needs a time between its start and end, a width above 0, and no negative sd.")
+    unit, injection = _text(entry["area_unit"], "area_unit"), _text(entry.get("injection", ""), "injection")
+    return StandardPeak(time, start, end, width, area, sd, unit, None if math.isnan(nm) else nm, injection)
 
 
 def _terms(listed: Any, size: int) -> Array:

@@ -8,18 +8,32 @@ from instrument.data import Curve, Spectrum, units
 Notes = Mapping[str, Any]
 
 
+def _tops(peak: Notes, time: float) -> bool:
+    return bool(
+        abs(peak["time"] - time) <= 0.02 * (peak["end"] - peak["start"]) and peak["start"] <= time <= peak["end"]
+    )
+
+
 def marks_of(notes: Notes) -> list[tuple[float, str]]:
     """Labels, each at an x."""
-    peaks = [(peak["time"], f"{peak['time']:.2f}") for peak in notes.get("peaks") or []]
+    named = [(one["time"], one["label"]) for one in notes.get("named") or []]
+    unnamed = [peak for peak in notes.get("peaks") or [] if not any(_tops(peak, time) for time, _ in named)]
+    peaks = named + [(peak["time"], f"{peak['time']:.2f}") for peak in unnamed]
     return peaks + [(x, label) for x, label in notes.get("marks") or []]
 
 
 def baselines_of(notes: Notes) -> list[tuple[float, float, float, float]]:
-    """Straight segments, as x0, y0, x1, y1."""
-    return [
-        (peak["start"], peak["baseline_start"], peak["end"], peak["baseline_end"])
-        for peak in notes.get("peaks") or []
-        if None not in (peak["baseline_start"], peak["baseline_end"])
+    """Straight segments, as x0, y0, x1, y1: the baselines, and then the drop lines."""
+    peaks = [peak for peak in notes.get("peaks") or [] if None not in (peak["baseline_start"], peak["baseline_end"])]
+    # A named peak shows the baseline that it was quantified on, until the trace is integrated anew.
+    named = [one for one in notes.get("named") or [] if one["baseline"]]
+    peaks = [peak for peak in peaks if not any([peak["start"], peak["end"]] in one["replaces"] for one in named)]
+    lines = [tuple(one["baseline"]) for one in named if not any(_tops(peak, one["time"]) for peak in peaks)]
+    lines += [(peak["start"], peak["baseline_start"], peak["end"], peak["baseline_end"]) for peak in peaks]
+    return lines + [
+        (peak["end"], peak["baseline_end"], peak["end"], peak["baseline_end"] + peak["drop"])
+        for peak in peaks
+        if (peak.get("drop") or 0) > 0
     ]
 
 

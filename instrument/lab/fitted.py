@@ -1,14 +1,18 @@
 """A fit on the screen: the data and the model in one plot, and what is left over in the other."""
 
 import math
+from collections.abc import Iterable
 
-from instrument.data import Curve
+import numpy as np
+
+from instrument.data import Curve, Trace
 from instrument.errors import LabError
 from instrument.figures import plain
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.view import PANES
 from instrument.lab.workspace import Workspace
+from instrument.reduction.calibration import Calibration
 from instrument.reduction.fitting import Fit
 
 _FEW_POINTS = 100
@@ -25,6 +29,19 @@ def show_fit(data: Workspace, name: str, model: Curve, residual: Curve) -> None:
     for pane in PANES:
         view.fill(pane, [name, fit] if pane == view.active else [left])
         view.panes[pane].map = view.panes[pane].offset = False
+
+
+def show_calibration(
+    data: Workspace, name: str, fit: Calibration, unit: str, y_unit: str, samples: Iterable[float] = ()
+) -> None:
+    """Reading against amount, as a chemist draws it. The line reaches the readings of the `samples` too."""
+    reached = np.array([*fit.readings, *samples, *([] if 0 in fit.powers else [0.0])])
+    along = np.linspace(reached.min(), reached.max(), 200)
+    sd = fit.errors.sd if fit.errors.sized else None
+    points = Trace(fit.amounts, fit.readings, sd=sd, x_unit=unit, y_unit=y_unit, origin=f"standards of {name}")
+    line = Trace(fit(along), along, x_unit=unit, y_unit=y_unit, origin=f"calibration curve of {name}")
+    left = Trace(fit.amounts, fit(fit.readings) - fit.amounts, x_unit=unit, y_unit=unit, origin="found less given")
+    show_fit(data, data.show_live("calibration", points, use=False), line, left)
 
 
 def reported(lab: Lab, name: str, found: Fit, formula: str) -> Reply:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instrument.data import Dataset, Run
-from instrument.data.standard import Standard, amount_factor
+from instrument.data.standard import SAME_NM, Standard, amount_factor
 from instrument.errors import LabError, near_match
 
 Numbered = dict[int, Standard]
@@ -26,8 +26,12 @@ def _joining(new: Standard, others: Sequence[Standard]) -> Standard:
     first = next((other for other in others if other.name.casefold() == new.name.casefold()), None)
     if first is None:
         return new
-    if first.curve.kind != new.curve.kind:
-        raise LabError(f"{first.name} is a {first.curve.kind}, and this is a {new.curve.kind}. Give it another name.")
+    if first.kind != new.kind and None in (first.spectrum, new.spectrum):
+        raise LabError(f"{first.name} is a {first.kind}, and this is a {new.kind}. Give it another name.")
+    if first.peak and new.peak and first.spectrum is None:
+        ours, theirs = first.peak.wavelength, new.peak.wavelength
+        if ours and theirs and abs(ours - theirs) > SAME_NM:
+            raise LabError(f"{first.name} is at {ours:g} nm, and this at {theirs:g} nm. Take every level alike.")
     try:
         amount = new.amount * amount_factor(new.unit, first.unit)
     except LabError as error:
@@ -91,12 +95,16 @@ class Standards:
         """As `numbered`, but spectra for a spectrum or a run, and traces for a trace."""
         kind = "spectrum" if isinstance(sample, Run) else sample.kind
         chosen = self.numbered(first, last)
-        suited = {number: standard for number, standard in chosen.items() if standard.curve.kind == kind}
+        suited = {number: one for number, one in chosen.items() if (one.spectrum or one).kind == kind}
         if not suited or (first is not None and len(suited) < len(chosen)):
             odd = next(number for number in chosen if number not in suited)
             raise LabError(
-                f"Standard {odd} is a {chosen[odd].curve.kind}, and the current dataset a {sample.kind}. "
-                "`use` another dataset, or choose other standards."
+                f"Standard {odd} is a {chosen[odd].kind}, and the current dataset a {sample.kind}. "
+                + (
+                    "`quantify` works on peaks."
+                    if chosen[odd].peak
+                    else "`use` another dataset, or choose other standards."
+                )
             )
         return suited
 
@@ -113,7 +121,7 @@ class Standards:
 
 def _same(one: Standard, other: Standard) -> bool:
     return (
-        (one.name, one.amount, one.curve.y_unit) == (other.name, other.amount, other.curve.y_unit)
+        (one.name, one.amount, one.kind, one.curve.y_unit) == (other.name, other.amount, other.kind, other.curve.y_unit)
         and np.array_equal(one.curve.x, other.curve.x)
         and np.array_equal(one.curve.usable, other.curve.usable, equal_nan=True)
     )

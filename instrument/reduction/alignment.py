@@ -83,7 +83,9 @@ def aligned(
     for standard in standards:
         curve = standard.curve
         if curve.x_unit != scan.x_unit:
-            curve = replace(curve, x=curve.x * _factor(curve.x_unit, scan.x_unit, standard.name), x_unit=scan.x_unit)
+            curve = replace(
+                curve, x=curve.x * unit_factor(curve.x_unit, scan.x_unit, standard.name), x_unit=scan.x_unit
+            )
         if curve.x[0] > high or curve.x[-1] < low:
             raise LabError(
                 f"The standard {standard.name} covers {axes.extent(curve.x[0], curve.x[-1], scan.x_unit)}, "
@@ -107,7 +109,7 @@ def aligned(
         x = np.array([(low + high) / 2])
     points = []
     for standard, curve in zip(standards, curves, strict=True):
-        factor = 1.0 if any_unit else _factor(curve.y_unit, scan.y_unit, standard.name)
+        factor = 1.0 if any_unit else unit_factor(curve.y_unit, scan.y_unit, standard.name)
         points.append(Points.of(curve).through(_onto(curve.x, x)).times(factor))
     return Aligned(x, _onto(scan.x, x), points)
 
@@ -125,7 +127,7 @@ def _onto(axis: Array, target: Array) -> Matrix | None:
     return weights
 
 
-def _factor(source: str, target: str, name: str) -> float:
+def unit_factor(source: str, target: str, name: str) -> float:
     """As `units.factor`, and for areas and derivatives too, such as mAU·s or AU/nm."""
     if source == target:
         return 1.0

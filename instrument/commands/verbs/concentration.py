@@ -12,7 +12,7 @@ from instrument.commands.verbs.standards import NUMBERS, show_beside
 from instrument.data import Array, Dataset, Run, Trace
 from instrument.errors import LabError
 from instrument.figures import plain, with_sd
-from instrument.lab.fitted import show_fit
+from instrument.lab.fitted import show_calibration
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.standards import Choice, Numbered, by_name
@@ -162,7 +162,8 @@ def _from_curves(lab: Lab, name: str, model: int, chosen: Numbered, window: Wind
     reply = Reply("\n".join(_equation(curve, sample) for curve in curves), rows, columns)
     if isinstance(sample, Run):
         return _against_time(lab, name, sample, reply, series)
-    _show_curve(lab, curves[0], sample.y_unit)
+    shown = curves[0]
+    show_calibration(lab.data, shown.name, shown.fit, shown.unit, sample.y_unit, shown.read.sample.y)
     return reply
 
 
@@ -183,22 +184,6 @@ def _doubt_curve(lab: Lab, curve: _Curve, found: float, sd: float, lod: float, l
     if fit.extrapolates(found, sd):
         reach = axes.extent(*fit.reach, unit)
         lab.warn(f"{name} is extrapolated: {plain(found, 3)} {unit} is outside its standards, {reach}.")
-
-
-def _show_curve(lab: Lab, curve: _Curve, y_unit: str) -> None:
-    """Reading against amount, as a chemist draws it. The line reaches the sample too."""
-    fit = curve.fit
-    reached = np.concatenate([fit.readings, curve.read.sample.y, [] if 0 in fit.powers else [0.0]])
-    along = np.linspace(reached.min(), reached.max(), 200)
-    sd = fit.errors.sd if fit.errors.sized else None
-    points = Trace(
-        fit.amounts, fit.readings, sd=sd, x_unit=curve.unit, y_unit=y_unit, origin=f"standards of {curve.name}"
-    )
-    line = Trace(fit(along), along, x_unit=curve.unit, y_unit=y_unit, origin=f"calibration curve of {curve.name}")
-    left = Trace(
-        fit.amounts, fit(fit.readings) - fit.amounts, x_unit=curve.unit, y_unit=curve.unit, origin="found less given"
-    )
-    show_fit(lab.data, lab.data.show_live("calibration", points, use=False), line, left)
 
 
 def _mixture(lab: Lab, name: str, chosen: Numbered, window: Window | None) -> Reply:

@@ -1,22 +1,24 @@
-"""Verbs that keep standards, and match a spectrum against them."""
+"""Verbs that keep standards."""
 
 from dataclasses import replace
 from typing import Any
 
 from instrument.commands.arguments import Comma, FilePath, Keyword, NewName, Number, Word
-from instrument.commands.phrases import AmountUnit, Maybe, OneOf, Phrase, span
+from instrument.commands.phrases import AmountUnit, Maybe, OneOf, Phrase
 from instrument.commands.registry import verb
 from instrument.data import Array
 from instrument.data.standard import Standard
+from instrument.errors import LabError
+from instrument.figures import with_sd
 from instrument.formats import library
 from instrument.formats.writing import save
+from instrument.lab.chromatograms import current_chromatogram, label_peaks, manual_peaks
 from instrument.lab.fitted import show_fit
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
-from instrument.lab.standards import Numbered, by_name
-from instrument.reduction import axes
+from instrument.lab.standards import Numbered
 from instrument.reduction.alignment import check_linear, scan_of
-from instrument.reduction.matching import match
+from instrument.reduction.peak_standards import take
 
 TOPIC = "reduction"
 
@@ -28,11 +30,6 @@ NUMBERS = (
     ),
     Comma(),
 )
-_GOOD_MATCH = 990.0
-# Where the noise is known, a match short of this must be short through noise alone.
-_NEAR_PERFECT, _NOISE_MARGIN = 999.0, 3.0
-# The runner-up is ruled out if it leaves this many times as much of the sample unexplained.
-_CLEAR_LEAD = 1.5
 
 
 def show_beside(lab: Lab, name: str, x: Array, y: Array, model: Array, origin: str) -> None:
@@ -43,7 +40,12 @@ def show_beside(lab: Lab, name: str, x: Array, y: Array, model: Array, origin: s
 
 def _rows(chosen: Numbered) -> list[dict[str, Any]]:
     return [
-        {"number": number, "name": one.name, "amount": one.amount, "unit": one.unit, "kind": one.curve.kind}
+        {"number": number, "name": one.name, "amount": one.amount, "unit": one.unit, "kind": one.kind}
+        | (
+            {key: getattr(one.peak, key) for key in ("time", "area", "area_sd", "area_unit", "wavelength")}
+            if one.peak
+            else {}
+        )
         | {"x_min": one.curve.x[0], "x_max": one.curve.x[-1], "x_unit": one.curve.x_unit, "y_unit": one.curve.y_unit}
         for number, one in chosen.items()
     ]
@@ -51,7 +53,50 @@ def _rows(chosen: Numbered) -> list[dict[str, Any]]:
 
 def _table(text: str, chosen: Numbered) -> Reply:
     columns = {"number": "", "name": "standard", "amount": "amount", "unit": "", "x_min": "from", "x_max": "to"}
-    return Reply(text, _rows(chosen), {**columns, "x_unit": "", "y_unit": "in"} if chosen else {})
+    columns |= {"x_unit": "", "y_unit": "in"}
+    if all(one.peak for one in chosen.values()):
+        columns = dict(list(columns.items())[:4]) | {
+            "time": "time min",
+            "area": "area",
+            "area_unit": "",
+            "wavelength": "nm",
+        }
+    elif any(one.peak for one in chosen.values()):
+        columns["time"] = "time min"
+    return Reply(text, _rows(chosen), columns if chosen else {})
+
+
+def _peak_standard(lab: Lab, name: str, amount: float, unit: str, time: float) -> Reply:
+    source, dataset = current_chromatogram(lab)
+    earlier = [one for one in lab.standards.held if one.name.casefold() == name.casefold() and one.peak and one.amount]
+    if not amount and not earlier:
+        raise LabError(f"A blank is measured where the other levels of {name} have their peak. Add one of those first.")
+    curve, peak, drawn = take(dataset, time, manual_peaks(lab, source), None if amount else earlier[0])
+    others = list(enumerate(lab.standards.held, 1))
+    added = lab.standards.add([Standard(name, amount, unit, curve, peak)])
+    if not added:
+        lab.warn(f"That peak of {source} is that standard already. `use` another chromatogram to add a level.")
+        return Reply("The standards are as they were.")
+    ((number, kept),) = added.items()
+    for other, old in others:
+        if old.peak and old.peak.injection == peak.injection and abs(old.peak.time - peak.time) < peak.width / 4:
+            lab.warn(f"That peak of {source} is also standard {other}, {old.name} {old.amount:g} {old.unit}.")
+    if (first := earlier and earlier[0].peak) and abs(peak.time - first.time) > max(first.width, 0.02 * first.time):
+        lab.warn(
+            f"The first level of {kept.name} is at {first.time:.3f} min. "
+            f"If this is another peak, `standards drop {number}`."
+        )
+    if "impure" in drawn.flags:
+        lab.warn(
+            f"The spectrum changes across the peak at {peak.time:.3f} min. If it is not pure, inject {kept.name} alone."
+        )
+    elif amount and (doubts := [flag for flag in drawn.flags if flag in ("incomplete", "fused")]):
+        lab.warn(f"The peak at {peak.time:.3f} min is {' and '.join(doubts)}, so its area is less sure.")
+    label_peaks(lab, source, {kept.name: drawn})
+    at = f" at {peak.wavelength:.4g} nm" if peak.wavelength else ""
+    levels = len(lab.standards.named(name))
+    text = f"Standard {number} is {kept.name}, {kept.amount:g} {kept.unit}" + f", its level {levels}" * (levels > 1)
+    return Reply(f"{text}: {peak.time:.3f} min, {with_sd(peak.area, peak.area_sd)} {peak.area_unit}{at}.", _rows(added))
 
 
 @verb(
@@ -59,14 +104,18 @@ def _table(text: str, chosen: Numbered) -> Reply:
     NewName("name", "the substance"),
     Number("amount", "how much of it there is", low=0),
     AmountUnit(),
+    Maybe(Keyword("at"), Number("time", "a time on its peak", shown="T")),
     example="standard cortisone 8 ppm",
     aliases=["std"],
 )
-def standard(lab: Lab, name: str, amount: float, unit: str) -> Reply:
-    """Keep the current spectrum or trace as a standard.
+def standard(lab: Lab, name: str, amount: float, unit: str, time: float | None = None) -> Reply:
+    """Keep the current spectrum or trace as a standard, or the peak at T of the current chromatogram.
 
     The same name again adds a level. Any unit will do, and a level in a related unit is converted.
+    A peak is for `quantify`; one from a run keeps its spectrum too.
     """
+    if time is not None:
+        return _peak_standard(lab, name, amount, unit, time)
     source, curve = lab.data.current_curve()
     check_linear(curve)
     added = lab.standards.add([Standard(name, amount, unit, curve)])
@@ -123,35 +172,3 @@ def standards(lab: Lab, action: str = "", path: str = "", overwrite: str = "", w
         gone = held.numbered(int(which)) if which.isdecimal() and len(which) < 10 and int(which) else held.named(which)
     held.remove(gone)
     return _table(f"Removed {counted(len(gone), 'standard')}.", held.numbered() if held.held else {})
-
-
-@verb(
-    "identify",
-    *NUMBERS,
-    Maybe(Keyword("at", "lambda"), *span("A", "B", "where the range to compare begins")),
-    example="identify 1 to 4 at 230 to 300",
-)
-def identify(
-    lab: Lab, first: int | None = None, last: int | None = None, start: float | None = None, end: float = 0.0
-) -> Reply:
-    """Rank the standards by how well their shape matches the current spectrum.
-
-    A match of 1000 is perfect, and one under 990 is poor. Strength and a flat offset do not count.
-    """
-    name, sample = lab.data.current_curve()
-    check_linear(sample)
-    groups = by_name(lab.standards.suiting(sample, first, last))
-    strongest = [max(levels.values(), key=lambda level: level.amount) for levels in groups.values()]
-    matches = match(sample, strongest, None if start is None else (start, end))
-    ranked = sorted(zip(groups, matches, strict=True), key=lambda pair: -pair[1].factor)
-    best, found = ranked[0]
-    if found.factor < _GOOD_MATCH and found.misfit < _NOISE_MARGIN:
-        lab.warn(f"{name} is too weak or too noisy for a sure match. Measure it longer, or narrow the range with `at`.")
-    elif found.factor < _GOOD_MATCH or (found.factor < _NEAR_PERFECT and found.misfit > _NOISE_MARGIN):
-        lab.warn(f"No standard matches {name} well. It may be another substance, or a mixture: try `concentration 4`.")
-    elif ranked[1:] and 1000 - ranked[1][1].factor <= _CLEAR_LEAD * (1000 - found.factor) + 1e-9:
-        lab.warn(f"{ranked[1][0]} matches about as well as {best}.")
-    show_beside(lab, name, found.x, found.y, found.model, f"{best}, scaled to {name}")
-    rows = [{"name": known, "match": one.factor} for known, one in ranked]
-    over = axes.extent(found.x[0], found.x[-1], sample.x_unit)
-    return Reply(f"{name} is most like {best}, over {over}.", rows, {"name": "standard", "match": "match"})
