@@ -108,4 +108,19 @@ def _bend(samples: Samples, line: Baseline, first: int, last: int, room: tuple[i
     anchor = min(anchor.values.size for anchor in line.anchors)
     noise = np.mean(sd**2) + 2 * samples.sd[first] ** 2 / max(1, anchor / samples.memory)
     excess = np.mean((y - line.at(x)) ** 2) - 2 * noise
-    return float(np.sqrt(excess)) / leverage if excess > 0 and leverage > 0 else 0.0
+    if excess <= 0 or leverage <= 0:
+        return 0.0
+    nearer = [((a + b) // 2, b) if a < first else (a, (a + b) // 2) for a, b in sides]
+    allowed = (_most_bend(samples, line, a, b, a < first) for a, b in sides + nearer)
+    return min(float(np.sqrt(excess)) / leverage, *allowed)
+
+
+def _most_bend(samples: Samples, line: Baseline, a: int, b: int, before: bool) -> float:
+    """The most curvature that the far half of a side allows. A curve keeps leaving the line, and a step does not."""
+    quarter = (b - a + 1) // 4
+    if quarter < 2:
+        return np.inf
+    starts = np.array([a, a + quarter]) if before else np.array([b + 1 - quarter, b + 1 - 2 * quarter])
+    x, y, sd = samples.means(starts, starts + quarter - 1)
+    off, leverage = y - line.at(x), (x - line.x[0]) * (x - line.x[1])
+    return float((1.5 * abs(off[0] - off[1]) + 3 * sd[0]) / (abs(leverage[0] - leverage[1]) or 1))

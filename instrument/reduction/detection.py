@@ -40,10 +40,29 @@ def find_apexes(samples: Samples) -> list[Apex]:
     """The maxima that noise cannot explain, in order. Means of ever more points bring out low, broad ones."""
     tops: list[int] = []
     for block, _, y, sd in _scales(samples):
-        for before, top, after in _swings(y, 2 * significance(y.size) * sd):
+        for before, top, after in swings(y, 2 * significance(y.size) * sd):
             if bisect_left(tops, before * block) == bisect_left(tops, (after + 1) * block):
                 insort(tops, top * block + block // 2)
-    return measure_tops(samples, tops)
+    return measure_tops(samples, _without_notches(samples.y, tops))
+
+
+def _without_notches(y: Array, tops: list[int]) -> list[int]:
+    """One top for each ragged summit. Near a detector's limit the noise is many times that of the baseline."""
+    kept = tops[:1]
+    for b in tops[1:]:
+        a = kept[-1]
+        reach, lower = max(12 * (b - a), 64), min(y[a], y[b])
+        before, after = y[max(a - reach, 0) : a + 1][::-1], y[b : b + reach + 1]
+        height = lower - max(before.min(), after.min())
+        depth = lower - y[a : b + 1].min()
+        if depth < 0.1 * height and abs(y[a] - y[b]) < 0.2 * height:
+            width = b - a + sum(int(np.argmax(flank < lower - height / 2)) for flank in (before, after))
+            # In a row of up to four true peaks, neighbours are over a fifth of the joint width apart.
+            if depth < 0.02 * height or b - a < 0.2 * width:
+                kept[-1] = a if y[a] >= y[b] else b
+                continue
+        kept.append(b)
+    return kept
 
 
 def measure_tops(samples: Samples, tops: list[int]) -> list[Apex]:
@@ -88,7 +107,7 @@ def _cautious(samples: Samples, points: Indices | int, sd: Array) -> Array:
     return np.maximum(sd, np.maximum(samples.sd[points] / _MOST_GAIN, samples.step / 4))
 
 
-def _swings(y: Array, least: Array) -> Iterator[tuple[int, int, int]]:
+def swings(y: Array, least: Array) -> Iterator[tuple[int, int, int]]:
     """Each top that the signal rises to and falls from by more than `least`, between the lows on either side."""
     rising = np.diff(y) > 0
     turns = np.concatenate([[0], np.flatnonzero(rising[1:] != rising[:-1]) + 1, [y.size - 1]])

@@ -14,7 +14,7 @@ CLEAR = 3.0
 # A peak is small beside one that is this many times as tall.
 DWARFED = 10.0
 # No straight line follows a real baseline under more peaks than this.
-_LONGEST_CHAIN = 16
+LONGEST_CHAIN = 16
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,16 @@ class Outline:
         lowest = int(heights[1:-1].argmin()) + 1
         # On a level floor the lowest point is only the luckiest, and a baseline through it would lie too low.
         even = min(max(round((b.index - a.index) * a.right / (a.right + b.left)), 1), heights.size - 2)
-        return a.index + (even if heights[even] - heights[lowest] < 4 * self.sd[a.index + even] else lowest)
+        noise = self.sd[a.index + even] * self.samples.quick_share(min(a.width, b.width))
+        return a.index + (even if heights[even] - heights[lowest] < 4 * noise else lowest)
+
+    def drop_line(self, a: Apex, b: Apex, first: int, last: int) -> int:
+        """The signal's own low between two peaks, as data systems take it, unless drift has pushed that up a flank."""
+        own, true = self.valley(a, b, first, first), self.valley(a, b, first, last)
+        floor = self.above(first, last, true)
+        climb = min(self.above(first, last, a.index), self.above(first, last, b.index)) - floor
+        fused = floor > 0.1 * climb and a.index + 1 < own < b.index - 1
+        return own if fused and self.above(first, last, own) - floor < max(climb, floor) / 2 else true
 
     def tangent(self, first: int, last: int, inner_first: int, inner_last: int, patience: float) -> tuple[int, int]:
         """Move two limits inwards, short of the inner ones, until the signal is nowhere `patience` sds below."""
@@ -87,10 +96,16 @@ def find_groups(outline: Outline, apexes: list[Apex]) -> list[Group]:
         groups.append(Group(first, end, tuple(apexes[begun : i + 1])))
         first, begun = start, i + 1
     groups.append(Group(first, int(reach_on[-1]), tuple(apexes[begun:])))
+    return _settled(outline, _settled(outline, groups))
+
+
+def _settled(outline: Outline, groups: list[Group]) -> list[Group]:
+    """Lengthen the groups and then ground them, which may leave a neighbour room to lengthen again."""
+    groups = list(groups)
     for i, group in enumerate(groups):
-        room = groups[i - 1].last if i else 0, groups[i + 1].first if i + 1 < len(groups) else samples.size - 1
+        room = groups[i - 1].last if i else 0, groups[i + 1].first if i + 1 < len(groups) else outline.y.size - 1
         groups[i] = _extended(outline, group, room)
-    return [part for group in groups for part in _grounded(outline, group)]
+    return [part for group in groups for part in grounded(outline, group)]
 
 
 def _parting(
@@ -124,7 +139,8 @@ def _has_floor(outline: Outline, a: Apex, b: Apex, valley: int) -> bool:
     """Whether a valley is flat at the bottom. In one that is not, a tail runs on under the next peak."""
     points = np.clip(valley + max(1, round(min(a.right, b.left))) * np.arange(-1, 2), a.index, b.index)
     sag = -above_chord(outline.x[points], outline.y[points])
-    return bool(sag < 0.015 * min(a.height, b.height) + 3 * outline.sd[valley])
+    noise = outline.sd[valley] * outline.samples.quick_share(min(a.width, b.width))
+    return bool(sag < 0.015 * min(a.height, b.height) + 3 * noise)
 
 
 def _extended(outline: Outline, group: Group, room: tuple[int, int]) -> Group:
@@ -183,7 +199,7 @@ def _foot(samples: Samples, apex: Apex, direction: int, room: int) -> tuple[int,
     return apex.index + direction * int(distances[found[0]] + lengths[found[0]]), True
 
 
-def _grounded(outline: Outline, whole: Group) -> list[Group]:
+def grounded(outline: Outline, whole: Group) -> list[Group]:
     """Shorten and split a group until its baseline cuts through no part of the signal."""
     done, waiting = [], [whole]
     while waiting:
@@ -196,7 +212,7 @@ def _grounded(outline: Outline, whole: Group) -> list[Group]:
             # Of valleys that lie equally low the middle one is taken, which keeps the work of a long group small.
             low = np.flatnonzero(np.array(heights) <= min(heights) * 0.999)
             i = int(low[low.size // 2])
-        elif len(apexes) <= _LONGEST_CHAIN or (i := _clearest(apexes, valleys)) < 0:
+        elif len(apexes) <= LONGEST_CHAIN or (i := _clearest(apexes, valleys)) < 0:
             done.append(Group(first, last, apexes))
             continue
         waiting += [Group(valleys[i], last, apexes[i + 1 :]), Group(first, valleys[i], apexes[: i + 1])]

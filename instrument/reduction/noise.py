@@ -40,6 +40,11 @@ def measure_noise(x: Array, y: Array, stated: Array | None = None) -> Noise:
     return Noise(sd if stated is None else np.fmax(sd, stated), memory, step)
 
 
+def scatter_within(x: Array, y: Array, size: int) -> float:
+    """The sd about a parabola in quiet windows of `size` points, which leaves out whatever is slower than that."""
+    return _sd(_quiet_residuals(x, y, size))
+
+
 def _scatter(x: Array, y: Array) -> tuple[float, float]:
     """The sd and memory of the noise, from the longest windows in which the scatter is still that of noise.
 

@@ -1,5 +1,7 @@
-"""Peaks of a trace, and their areas. docs/methods.md gives the rules."""
+"""Peaks of a trace, and their areas. docs/integration.md gives the rules."""
 
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -9,23 +11,38 @@ from instrument.data import Array, Trace
 from instrument.errors import LabError
 from instrument.reduction import axes, baselines
 from instrument.reduction.baselines import Baseline
+from instrument.reduction.clusters import regrouped
 from instrument.reduction.detection import Apex, find_apexes, find_on_slopes, significance
-from instrument.reduction.limits import DWARFED, Group, Outline, find_groups
+from instrument.reduction.dips import bridge_dips
+from instrument.reduction.limits import DWARFED, Group, Outline, find_groups, grounded
 from instrument.reduction.riders import sort_out
 from instrument.reduction.samples import Samples
-from instrument.reduction.screening import cut_off, is_baseline, is_clipped, without_drift
+from instrument.reduction.screening import cut_off, is_clipped, is_corner, is_flat, without_drift
+from instrument.reduction.shoulders import shoulder_cuts, with_slight_tops
+from instrument.reduction.tops import top_of
+
+BASELINES = ("auto", "drop", "valley", "skim")
+# The rms area that crosses a drop line, as a share of its height times the half-width of the peaks that it parts.
+_CROSSING = 0.6
+# The rms share of a rider that a straight skim leaves to its parent.
+_SKIM_LOSS = 0.1
 
 
 @dataclass(frozen=True)
 class Peak:
     """One peak, above the straight line from (`start`, `baseline_start`) to (`end`, `baseline_end`).
 
-    `area` is in the signal's unit × seconds if x is a time, else × the unit of x. The `flags` are:
+    `area` is in the signal's unit × seconds if x is a time, else × the unit of x. `code` tells how it starts and ends:
+    on the Baseline, at a Valley, at a Shoulder, on a Tangent, or Manually. `drop` is the height of a drop line at
+    `end`. The `flags` are:
 
     - "incomplete": points are missing and were bridged, or the trace ends on the peak. `area_sd` is NaN.
     - "flat-topped": the top is saturated, so `height` and `area` are lower bounds. `area_sd` is NaN.
-    - "fused": a drop line parts it from a neighbour. `area_sd` does not cover what crosses that line.
+    - "fused": a drop line parts it from a neighbour. `area_sd` allows for what may cross that line.
     - "skimmed": it rides on a larger peak, which keeps the area beneath it and whose limits enclose it.
+    - "shouldered": its area includes a shoulder.
+    - "beside-dip": it runs into a negative peak, which may hide part of it.
+    - "on-a-step": the baseline changes level beneath it, and may be all that it is.
     """
 
     time: float
@@ -37,24 +54,38 @@ class Peak:
     baseline_start: float
     baseline_end: float
     flags: tuple[str, ...] = ()
+    code: str = "BB"
+    drop: float = 0.0
 
 
-def integrate(trace: Trace) -> list[Peak]:
-    """Every upward peak that stands clear of the trace's noise, in order of time. There may be none."""
+def integrate(trace: Trace, *, baseline: str = "auto", shoulders: bool = False) -> list[Peak]:
+    """Every upward peak that stands clear of the trace's noise, in order of time. There may be none.
+
+    `baseline` says how fused peaks are parted: by "drop" lines, from "valley" to valley, by a tangent "skim" wherever
+    one is under half the other's height, or ("auto") by drop lines except for narrow riders under a tenth.
+    With `shoulders`, a drop line also parts a shoulder from its peak.
+    """
+    if baseline not in BASELINES:
+        raise LabError(f"There is no baseline `{baseline}`. Choose from {', '.join(BASELINES)}.")
     samples = Samples(trace)
     if samples.size < 6 or np.isnan(samples.sd).any():
         return []
+    samples, dips = bridge_dips(samples)
     apexes = without_drift(samples, find_apexes(samples))
-    outline, groups = _grouped(samples, apexes)
+    outline, groups = _grouped(samples, apexes, dips)
     kept = [apex for group in groups for apex in group.apexes]
     hidden = find_on_slopes(samples, [(group.first, group.last) for group in groups])
     if hidden or len(kept) < len(apexes):
-        outline, groups = _grouped(samples, sorted(kept + hidden, key=lambda apex: apex.index))
+        outline, groups = _grouped(samples, sorted(kept + hidden, key=lambda apex: apex.index), dips)
     if outline is None:
         return []
+    if baseline == "valley":
+        groups = [part for group in groups for part in _valley_to_valley(outline, group)]
     edges = [0, *(edge for group in groups for edge in (group.first, group.last)), samples.size - 1]
     peaks = [
-        peak for i, group in enumerate(groups) for peak in _divided(outline, group, (edges[2 * i], edges[2 * i + 3]))
+        _by_dips(samples, peak, dips)
+        for i, group in enumerate(groups)
+        for peak in _divided(outline, group, (edges[2 * i], edges[2 * i + 3]), baseline, shoulders)
     ]
     return [_in_area_units(peak, trace) for peak in sorted(peaks, key=lambda peak: peak.time)]
 
@@ -65,6 +96,11 @@ def integrate_between(trace: Trace, start: float, end: float) -> Peak:
     A dip has a negative height and area. Raises LabError if a limit is outside the trace, the limits are the same,
     or the signal at a limit is missing or saturated.
     """
+    return integrate_parts(trace, start, end, ())[0]
+
+
+def integrate_parts(trace: Trace, start: float, end: float, splits: Sequence[float]) -> list[Peak]:
+    """As `integrate_between`, with a drop line at each of `splits`."""
     start, end = axes.window(trace.x, start, end, trace.x_unit)
     usable = trace.usable
     for limit in (start, end):
@@ -73,8 +109,17 @@ def integrate_between(trace: Trace, start: float, end: float) -> Peak:
                 f"The signal at {axes.amount(limit, trace.x_unit)} is missing or saturated, "
                 "so no baseline can be drawn from there. Move that limit."
             )
+    for split in splits:
+        if not start < split < end:
+            raise LabError(
+                f"A split must lie between {start:g} and {axes.amount(end, trace.x_unit)}, not at {split:g}."
+            )
     samples = Samples(trace)
-    return _in_area_units(_measured(samples, baselines.chord(samples, start, end), start, end), trace)
+    line = baselines.chord(samples, start, end)
+    return [
+        _in_area_units(_measured(samples, line, a, b, "MV"[a > start] + "MV"[b < end]), trace)
+        for a, b in pairwise([start, *sorted(set(splits)), end])
+    ]
 
 
 def _in_area_units(peak: Peak, trace: Trace) -> Peak:
@@ -82,33 +127,84 @@ def _in_area_units(peak: Peak, trace: Trace) -> Peak:
     return replace(peak, area=peak.area * scale, area_sd=peak.area_sd * scale)
 
 
-def _grouped(samples: Samples, apexes: list[Apex]) -> tuple[Outline | None, list[Group]]:
+def _grouped(samples: Samples, apexes: list[Apex], dips: list[tuple[int, int]]) -> tuple[Outline | None, list[Group]]:
     if not apexes:
         return None, []
     outline = Outline(samples, apexes)
-    return outline, [group for group in find_groups(outline, apexes) if not is_baseline(outline, group)]
+    return outline, regrouped(outline, find_groups(outline, apexes), dips)
 
 
-def _divided(outline: Outline, group: Group, room: tuple[int, int]) -> list[Peak]:
+def _valley_to_valley(outline: Outline, group: Group) -> list[Group]:
+    mains, _ = sort_out(outline, group, "valley")
+    cuts = [group.first, *(outline.valley(a, b, group.first, group.last) for a, b in pairwise(mains)), group.last]
+    alone = (Group(a, b, (apex,)) for apex, (a, b) in zip(mains, pairwise(cuts), strict=True))
+    return [part for one in alone for part in grounded(outline, one)]
+
+
+def _divided(outline: Outline, group: Group, room: tuple[int, int], baseline: str, shoulders: bool) -> list[Peak]:
     """The peaks of a group: those that reach the baseline, parted by drop lines, and those skimmed off them."""
     samples, first, last = outline.samples, group.first, group.last
     line = baselines.fitted(samples, group, room)
-    mains, riders = sort_out(outline, group)
-    cut_height = max((apex.height for apex in cut_off(outline, group)), default=0.0)
-    cuts = [first, *(outline.valley(a, b, first, last) for a, b in pairwise(mains)), last]
+    mains, riders = sort_out(outline, group if baseline == "valley" else with_slight_tops(outline, group), baseline)
+    cut = cut_off(outline, group)
+    # A trace that ends high on a flank lifts the whole group's baseline. One that ends on a low tail hardly does.
+    cut_height = max((a.height for a in cut if min(a.index, samples.size - a.index) < 1.5 * a.width), default=0.0)
+    cuts = [first, *(outline.drop_line(a, b, first, last) for a, b in pairwise(mains)), last]
+    floors = [max(0.0, float(outline.above(first, last, point) - 3 * outline.sd[point])) for point in cuts]
+    halves = [0.0, *((a.right + b.left) / 2 for a, b in pairwise(mains)), 0.0]
+    crossing = [_crossing(samples, *drop) for drop in zip(cuts, floors, halves, strict=True)]
     peaks = []
-    for apex, (a, b) in zip(mains, pairwise(cuts), strict=True):
-        drop = max(float(outline.above(first, last, cut) - 3 * outline.sd[cut]) for cut in (a, b))
-        doubts = {"incomplete": cut_height * DWARFED > apex.height, "fused": drop > 0.005 * apex.height}
-        peak = _measured(samples, line, samples.x[a], samples.x[b], tuple(flag for flag in doubts if doubts[flag]))
-        for rider, before, after in (rider for rider in riders if a < rider[0].index < b):
-            small = _skimmed(outline, rider, max(a, before), min(b, after))
-            if _stands_out(samples, small, rider):
-                peaks.append(small)
-                peak = replace(peak, area=peak.area - small.area, area_sd=float(np.hypot(peak.area_sd, small.area_sd)))
-        if _stands_out(samples, peak, apex):
-            peaks.append(peak)
+    for i, apex in enumerate(mains):
+        a, b = cuts[i : i + 2]
+        flags: tuple[str, ...] = ("incomplete",) * (apex in cut or cut_height * DWARFED > apex.height)
+        flags += ("fused",) * (max(floors[i : i + 2]) > 0.005 * apex.height)
+        whole = _measured(samples, line, samples.x[a], samples.x[b], "BV"[a > first] + "BV"[b < last], flags)
+        whole = _less_sure(whole, *crossing[i : i + 2])
+        if len(mains) == 1 and is_corner(outline, group, apex):
+            summit = float(samples.x[a + outline.y[a:b].argmax()])
+            whole = _less_sure(replace(whole, time=summit, flags=(*whole.flags, "on-a-step")), whole.area)
+        skims = [(top, _skimmed(outline, top, max(a, c), min(b, d))) for top, c, d in riders if a < top.index < b]
+        small = [peak for top, peak in skims if _stands_out(samples, peak, top)]
+        inner = [] if small or "flat-topped" in whole.flags else shoulder_cuts(samples, apex, a, b)
+        if inner and shoulders:
+            peaks += _at_shoulders(samples, line, whole, [a, *inner, b], apex)
+            continue
+        whole = _less_sure(whole, *(peak.area_sd for peak in small))
+        flags = whole.flags + ("shouldered",) * bool(inner)
+        whole = replace(whole, area=whole.area - sum(peak.area for peak in small), flags=flags)
+        peaks += small + [whole] * _stands_out(samples, whole, apex)
     return peaks
+
+
+def _at_shoulders(samples: Samples, line: Baseline, whole: Peak, cuts: list[int], apex: Apex) -> list[Peak]:
+    parts = []
+    for a, b in pairwise(cuts):
+        code = (whole.code[0] if a == cuts[0] else "S") + (whole.code[1] if b == cuts[-1] else "S")
+        part = _measured(samples, line, samples.x[a], samples.x[b], code, tuple(dict.fromkeys([*whole.flags, "fused"])))
+        floors = samples.y[[a, b]] - line.at(samples.x[[a, b]])
+        crossing = (_crossing(samples, cut, floor, apex.width / 2) for cut, floor in zip((a, b), floors, strict=True))
+        parts.append(_less_sure(part, *crossing))
+    return [part for part in parts if part.area > 0]
+
+
+def _crossing(samples: Samples, cut: int, floor: float, half_width: float) -> float:
+    """The sd of the area that a drop line `floor` tall gives to the wrong peak. `half_width` is in points."""
+    near = samples.x[max(cut - 2, 0) : cut + 3]
+    return _CROSSING * floor * half_width * float(near[-1] - near[0]) / (near.size - 1)
+
+
+def _less_sure(peak: Peak, *sds: float) -> Peak:
+    return replace(peak, area_sd=float(np.linalg.norm([peak.area_sd, *sds])))
+
+
+def _by_dips(samples: Samples, peak: Peak, dips: list[tuple[int, int]]) -> Peak:
+    """Flag a peak whose flank runs into a dip, and allow for the area that the dip may have cancelled."""
+    width = peak.area / peak.height
+    i = bisect_left(dips, peak.time, key=lambda dip: samples.x[dip[1]])
+    near = [max(samples.x[a] - peak.time, peak.time - samples.x[b]) for a, b in dips[max(i - 1, 0) : i + 1]]
+    if min(near, default=np.inf) > 1.3 * width:
+        return peak
+    return _less_sure(replace(peak, flags=(*peak.flags, "beside-dip")), 0.25 * peak.area)
 
 
 def _skimmed(outline: Outline, rider: Apex, before: int, after: int) -> Peak:
@@ -116,7 +212,8 @@ def _skimmed(outline: Outline, rider: Apex, before: int, after: int) -> Peak:
     samples = outline.samples
     first, last = outline.tangent(before, after, rider.index, rider.index, patience=0)
     skim = baselines.fitted(samples, Group(first, last, (rider,)), (before, after))
-    return _measured(samples, skim, samples.x[first], samples.x[last], ("skimmed",))
+    peak = _measured(samples, skim, samples.x[first], samples.x[last], "TT", ("skimmed",))
+    return _less_sure(peak, _SKIM_LOSS * peak.area)
 
 
 def _stands_out(samples: Samples, peak: Peak, apex: Apex) -> bool:
@@ -124,7 +221,9 @@ def _stands_out(samples: Samples, peak: Peak, apex: Apex) -> bool:
     return bool(peak.area > 0 and peak.height > significance(samples.size) * sd)
 
 
-def _measured(samples: Samples, line: Baseline, start: float, end: float, flags: tuple[str, ...] = ()) -> Peak:
+def _measured(
+    samples: Samples, line: Baseline, start: float, end: float, code: str, flags: tuple[str, ...] = ()
+) -> Peak:
     start, end = float(start), float(end)
     area, sd = line.area(samples, start, end)
     points = axes.weights_over(samples.x, start, end).points
@@ -133,36 +232,16 @@ def _measured(samples: Samples, line: Baseline, start: float, end: float, flags:
     above = sign * (y - line.at(x))
     if _spans(samples.missing, x[0], x[-1]) and "incomplete" not in flags:
         flags = ("incomplete", *flags)
-    if _spans(samples.saturated, x[0], x[-1]) or is_clipped(y, above):
+    noise = float(samples.sd[points.start + int(above.argmax())])
+    if _spans(samples.saturated, x[0], x[-1]) or is_clipped(y, above) or is_flat(x, above, noise):
         flags = ("flat-topped", *flags)
     if {"incomplete", "flat-topped"} & set(flags):
         sd = np.nan
-    time, height = _top(x, sign * y, above, float(samples.sd[points.start + int(above.argmax())]))
+    time, height = top_of(x, sign * y, above, noise)
     levels = float(line.at(start)), float(line.at(end))
-    return Peak(min(max(time, start), end), start, end, sign * height, area, sd, *levels, flags)
+    drop = float(np.interp(end, x, y)) - levels[1] if code[1] in "VS" else 0.0
+    return Peak(min(max(time, start), end), start, end, sign * height, area, sd, *levels, flags, code, drop)
 
 
 def _spans(places: Array, start: float, end: float) -> bool:
     return bool(np.searchsorted(places, start, "left") < np.searchsorted(places, end, "right"))
-
-
-def _top(x: Array, y: Array, above: Array, sd: float) -> tuple[float, float]:
-    """The time and height of a peak, from a parabola through its top. `above` is the signal `y` less the baseline."""
-    i = int(above.argmax())
-    level = np.flatnonzero(y == y[i])
-    if level.size > 2 and level[-1] - level[0] < level.size:
-        return float(x[level[0]] + x[level[-1]]) / 2, float(above[i])
-    if not 0 < i < x.size - 1:
-        return float(x[i]), float(above[i])
-    # Just deep enough for the noise to average out: lower down, a tail would pull the top aside.
-    depth = min(np.nan_to_num(12 * sd), above[i] / 2)
-    near, low = above >= above[i] - depth, np.flatnonzero(above < above[i] - 1.7 * depth)
-    before, after = low[low < i].max(initial=-1) + 1, low[low > i].min(initial=x.size)
-    inside = before + np.flatnonzero(near[before:after])
-    fitted = slice(inside.min(initial=i - 1), inside.max(initial=i + 1) + 1)
-    span = x[fitted][-1] - x[fitted][0]
-    u = (x[fitted] - x[i]) / span
-    c2, c1, c0 = np.linalg.lstsq(np.vander(u, 3), above[fitted])[0]
-    if c2 < 0 and u[0] <= (vertex := -c1 / (2 * c2)) <= u[-1]:
-        return float(x[i] + vertex * span), float(c0 + c1 * vertex / 2)
-    return float(x[i]), float(above[i])

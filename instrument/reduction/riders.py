@@ -6,8 +6,11 @@ from itertools import pairwise
 from instrument.reduction.detection import Apex
 from instrument.reduction.limits import DWARFED, Group, Outline
 
+# By what factor a peak must tower over a neighbour, and be as wide, for the neighbour to be skimmed off it.
+_SKIM_RULES = {"auto": (DWARFED, 1.0), "skim": (2.0, 0.0)}
 
-def sort_out(outline: Outline, group: Group) -> tuple[list[Apex], list[tuple[Apex, int, int]]]:
+
+def sort_out(outline: Outline, group: Group, baseline: str) -> tuple[list[Apex], list[tuple[Apex, int, int]]]:
     """The main peaks of a group, and its riders, each with the valleys around it. Mere ripples are in neither."""
     apexes, first, last = group.apexes, group.first, group.last
     cuts = [first, *(outline.valley(a, b, first, last) for a, b in pairwise(apexes)), last]
@@ -25,11 +28,17 @@ def sort_out(outline: Outline, group: Group) -> tuple[list[Apex], list[tuple[Ape
         away = 1 if i > parent else -1
         beyond = min(max(apexes[i].index + away * round(2 * apexes[i].width), first), last)
         on_a_tail = outline.above(first, last, beyond) > 0.4 * floor
-        small = tops[parent] > max(DWARFED * apexes[i].height, 4 * tops[i])
-        if parent == i or floor < tops[i] / (5 if small and on_a_tail else 2):
-            insort(mains, i)
-        elif narrowness > 6 or (small and on_a_tail and narrowness > 0.5):
+        # A notch much narrower than the peak that it is in parts nothing.
+        notch = abs(cuts[i + (away < 0)] - apexes[i].index) < apexes[parent].width / 4
+        ripple = parent != i and floor > 0.98 * tops[i] and (notch or tops[i] > 0.5 * tops[parent])
+        rides = False
+        if parent != i and baseline in _SKIM_RULES:
+            taller, wider = _SKIM_RULES[baseline]
+            on_its_flank = tops[parent] > taller * tops[i] and narrowness > wider and (on_a_tail or baseline == "skim")
+            slight = tops[parent] > 3 * DWARFED * tops[i] and floor > 0.7 * tops[i]
+            rides = (on_its_flank and floor > tops[i] / 5) or slight or (narrowness > 6 and floor > tops[i] / 2)
+        if rides:
             riders.append((apexes[i], cuts[i], cuts[i + 1]))
-        elif floor < 0.98 * tops[i]:
+        elif not ripple:
             insort(mains, i)
     return [apexes[i] for i in mains], riders

@@ -1,10 +1,12 @@
 """A trace made ready for peak finding: finite points, their noise, and quick means of any stretch."""
 
+from copy import copy
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from instrument.data import Array, Trace
-from instrument.reduction.noise import measure_noise
+from instrument.reduction.noise import measure_noise, scatter_within
 
 Indices = NDArray[np.intp]
 
@@ -33,8 +35,25 @@ class Samples:
         noise = measure_noise(self.x[live], self.y[live], None if stated is None else stated[live])
         self.sd = np.interp(self.x, self.x[live], noise.sd) if live.any() else np.full(self.size, np.nan)
         self.memory, self.step = noise.memory, noise.step
-        # Sums are of differences from the first point, so that a large offset costs no precision.
-        self._sums = [np.concatenate([[0], np.cumsum(v - v[:1])]) for v in (self.x, self.y)]
+        self._live = self.x[live], self.y[live]
+        self._quick_shares: dict[int, float] = {}
+        self._sums = _running_sum(self.x), _running_sum(self.y)
+
+    def with_signal(self, y: Array) -> "Samples":
+        """The same points and noise, with other values."""
+        other = copy(self)
+        other.y, other._sums = y, (self._sums[0], _running_sum(y))
+        return other
+
+    def quick_share(self, width: float) -> float:
+        """How much of the sd, up to 1, is quick enough to show within a peak that is `width` points wide."""
+        size = 2 ** max(4, round(np.log2(max(width, 1))))
+        if self.step or self.memory < 3 or size > self._live[0].size // 6:
+            return 1.0
+        if size not in self._quick_shares:
+            # A parabola through the window takes up part of the noise, so what is left is counted generously.
+            self._quick_shares[size] = min(1.0, 2 * scatter_within(*self._live, size) / float(self.sd.min()))
+        return self._quick_shares[size]
 
     def means(self, first: ArrayLike, last: ArrayLike) -> tuple[Array, Array, Array]:
         """The mean x, the mean y and its sd, of each stretch of points from `first` to `last`, cut to the trace."""
@@ -48,6 +67,11 @@ class Samples:
     def around(self, centre: ArrayLike, radius: ArrayLike) -> tuple[Array, Array, Array]:
         """`means` of the points within `radius` of each `centre`."""
         return self.means(np.subtract(centre, radius), np.add(centre, radius))
+
+
+def _running_sum(values: Array) -> Array:
+    """Of differences from the first value, so that a large offset costs no precision."""
+    return np.concatenate([[0], np.cumsum(values - values[:1])])
 
 
 def above_chord(x: Array, y: Array, left: int = 0, middle: int = 1, right: int = 2) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from instrument.data import Array
-from instrument.reduction.detection import Apex, bell_shaped, measure_tops
+from instrument.reduction.detection import Apex, bell_shaped, measure_tops, significance
 from instrument.reduction.limits import Group, Outline, find_groups
 from instrument.reduction.samples import Samples
 
@@ -23,7 +23,23 @@ def is_baseline(outline: Outline, group: Group) -> bool:
         return False
     if _is_arch(outline, group, group.apexes[0]):
         return True
-    return _is_corner(outline, group, group.apexes[0]) or _lies_between_dips(outline, group, group.apexes[0])
+    apex = group.apexes[0]
+    return (is_corner(outline, group, apex) and not _overshoots(outline, group)) or _lies_between_dips(
+        outline, group, apex
+    )
+
+
+def is_flat(x: Array, above: Array, sd: float) -> bool:
+    """Whether a top is level for over half the peak's width, as under a limit that is noisy or soft.
+
+    Within 2 % of its top a Gaussian has 0.17 of its width, and two that have just merged have 0.45.
+    """
+    height = float(above.max())
+    margin = max(0.02 * height, 6 * sd)
+    top, upper = np.flatnonzero(above > height - margin), np.flatnonzero(above > height / 2)
+    if margin > 0.05 * height or top.size < 5 or top.size < 0.8 * (top[-1] - top[0]):
+        return False
+    return bool(x[top[-1]] - x[top[0]] > (0.45 + 3 * margin / height) * (x[upper[-1]] - x[upper[0]]))
 
 
 def cut_off(outline: Outline, group: Group) -> list[Apex]:
@@ -72,7 +88,7 @@ def _is_arch(outline: Outline, group: Group, apex: Apex) -> bool:
     return last - first > outline.y.size / 5 and bool(feet > 0.35 * outline.above(first, last, apex.index))
 
 
-def _is_corner(outline: Outline, group: Group, apex: Apex) -> bool:
+def is_corner(outline: Outline, group: Group, apex: Apex) -> bool:
     """The edge of a step or a dip: it stands above the chord, but on one side the signal hardly comes down."""
     height = outline.above(group.first, group.last, apex.index)
     if outline.y[apex.index] - max(outline.y[group.first], outline.y[group.last]) > 0.35 * height:
@@ -81,6 +97,13 @@ def _is_corner(outline: Outline, group: Group, apex: Apex) -> bool:
     reaches = np.maximum(1, np.round(apex.width * np.array([0.7, 1, 1.4, 2]))).astype(int)
     rows = np.clip(apex.index + reaches * np.arange(-2, 3)[:, None], 0, outline.y.size - 1)
     return not bell_shaped(outline.x[rows], outline.y[rows]).any()
+
+
+def _overshoots(outline: Outline, group: Group) -> bool:
+    """Whether a step has a true summit, from which the signal falls both ways. Data systems report those."""
+    y = outline.y[group.first : group.last + 1]
+    noise = 2 * significance(outline.y.size) * outline.samples.sd[group.apexes[0].index]
+    return bool(y.size < outline.y.size / 4 and y.max() - max(y[0], y[-1]) > max(noise, 0.02 * np.ptp(y)))
 
 
 def _lies_between_dips(outline: Outline, group: Group, apex: Apex) -> bool:

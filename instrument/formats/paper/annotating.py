@@ -19,7 +19,9 @@ def draw_baselines(axes: Axes, baselines: Sequence[Segment]) -> None:
     left, right = axes.get_xlim()
     x, y, ticked = list[float](), list[float](), list[bool]()
     for x0, y0, x1, y1 in baselines:
-        if x1 >= left and x0 <= right:
+        if left <= x0 == x1 <= right:
+            x, y, ticked = [*x, x0, x1, np.nan], [*y, y0, y1, np.nan], [*ticked, False, False, False]
+        elif x1 >= left and x0 <= right:
             ends = [max(x0, left), min(x1, right)]
             x += [*ends, np.nan]
             y += [*np.interp(ends, [x0, x1], [y0, y1]), np.nan]
