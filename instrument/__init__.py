@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from instrument.reduction.peaks import integrate as integrate
     from instrument.reduction.peaks import integrate_between as integrate_between
     from instrument.reduction.polarimetry import dfit as dfit
+    from instrument.reduction.purity import purity as purity
     from instrument.reduction.slicing import crop as crop
     from instrument.reduction.slicing import spectrum as spectrum
     from instrument.reduction.slicing import trace as trace
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from instrument.reduction.slicing import window_spectrum as window_spectrum
     from instrument.reduction.smoothing import derivative as derivative
     from instrument.reduction.smoothing import smooth as smooth
+    from instrument.reduction.suitability import suitability as suitability
 
 _EXPORTS = {
     "data": ("Run", "Spectrum", "Trace"),
@@ -41,8 +43,10 @@ _EXPORTS = {
     "reduction.fitting": ("fit",),
     "reduction.peaks": ("integrate", "integrate_between"),
     "reduction.polarimetry": ("dfit",),
+    "reduction.purity": ("purity",),
     "reduction.slicing": ("crop", "spectrum", "trace", "value", "window_spectrum"),
     "reduction.smoothing": ("derivative", "smooth"),
+    "reduction.suitability": ("suitability",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)

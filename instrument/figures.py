@@ -4,6 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+# Figures that have no sd, and that custom gives to so many decimals.
+_DECIMALS = {"plates": 0, "signal_to_noise": 1, "area_rsd": 2, "time_rsd": 3}
+_DECIMALS |= dict.fromkeys(("tailing", "resolution", "retention_factor", "misfit_ratio"), 2)
+
 
 def plain(value: float | None, digits: int = 5) -> str:
     if value is None or math.isnan(value):
@@ -42,5 +46,7 @@ def cell_text(key: str, row: Mapping[str, Any]) -> str:
     if isinstance(value, float) or value is None:
         if key.endswith("percent") and value is not None:
             return f"{value:.2f}"
+        if key in _DECIMALS and value is not None and math.isfinite(value):
+            return f"{value:.{_DECIMALS[key]}f}"
         return with_sd(value, row.get(_sd_key(key, row)))
     return " ".join(map(str, value)) if isinstance(value, list) else str(value)

@@ -13,6 +13,7 @@ from instrument.errors import LabError
 from instrument.reduction import axes, channels, slicing
 from instrument.reduction.assignment import DRIFT, peaks_near, pointed_at, width_of
 from instrument.reduction.peaks import Peak, integrate, integrate_between
+from instrument.reduction.resolving.resolution import resolve
 from instrument.reduction.run_peaks import peak_spectrum
 
 IMPURE = 0.025  # the share of a peak's spectrum that may be foreign
@@ -121,8 +122,35 @@ def _of_run(run: Run, time: float, blank_of: Standard | None) -> Taken:
     kept = _kept(run, peak, float(run.wavelengths[top]))
     area = float(spectrum.y[top])
     if _changes(run, _channel(run, spectrum.y, peak.start, peak.end, noise), peak, kept.width):
+        if component := _component(run, time, float(run.wavelengths[top]), peak, noise):
+            return component
         peak = replace(peak, flags=(*peak.flags, "impure"))
     return Taken(spectrum, replace(kept, area=area, area_sd=area * peak.area_sd / peak.area), peak)
+
+
+def _component(run: Run, time: float, nm: float, peak: Peak, noise: Array) -> Taken | None:
+    """Of a peak that holds several substances, the one nearest to a time, if they can be resolved."""
+    reach = 6 * width_of(peak, run.x_unit)
+    try:
+        near = slicing.crop(run, peak.start - reach, peak.end + reach)
+        parts = [one for one in resolve(near, nm).components if abs(one.time - peak.time) < reach]
+        if len(parts) < 2:
+            return None
+        part = min(parts, key=lambda one: abs(one.time - time))
+        kept = _channel(run, part.spectrum.y, peak.start, peak.end, noise).kept
+        best = float(run.wavelengths[np.argmax(np.where(kept, part.spectrum.y, -np.inf))])
+        if best != nm:
+            part = min(resolve(near, best).components, key=lambda one: abs(one.time - part.time), default=part)
+    except LabError:
+        return None
+    if part.flags or not part.height > 0:
+        return None
+    inside = part.profile.x[part.profile.y > 1e-3 * part.height]
+    start, end = min(float(inside[0]), part.time), max(float(inside[-1]), part.time)
+    found = Peak(part.time, start, end, part.height, part.area, part.area_sd, 0.0, 0.0, ("resolved",))
+    unit = axes.area_unit(run.y_unit, run.x_unit)
+    spectrum = replace(part.spectrum, y=part.spectrum.y * part.area / part.height, y_unit=unit)
+    return Taken(spectrum, _kept(run, found, best), found)
 
 
 def _spectrum_of(run: Run, peak: Peak) -> Spectrum:

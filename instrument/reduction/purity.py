@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from instrument.data import Array, Run, Trace, units
 from instrument.reduction import run_peaks
 from instrument.reduction.alignment import Window
 from instrument.reduction.run_peaks import FEWEST_WAVELENGTHS, RunPeak, robust_sd
+
+Scans = NDArray[np.intp]
 
 # Lower than this share of its height, a peak's spectrum says more about the baseline than about the peak.
 _FOOT = 0.05
@@ -15,6 +18,7 @@ _FOOT = 0.05
 _UNSTEADY = 0.003  # of the absorbance at a wavelength
 _BENDING = 0.02  # of the absorbance squared: the slit is not narrow
 _STRAY_LIGHT = 0.002
+_OVERLOAD = 2.0  # beyond this, an absorbance says nothing of a spectrum's shape
 _LONGEST_SWEEP = 0.1  # seconds from the first diode to the last
 _TRACE = 0.003  # of the rms of the top spectrum: no real substance is purer
 _CUTOFF, _OPAQUE = 210.0, 195.0  # nm; between them eluents and air darken, and Beer's law gives way
@@ -31,8 +35,9 @@ class Purity:
 
     `matches` holds the match, up to 1000, of the spectrum at each of `times` with the peak's own, and `thresholds`
     the lowest that noise and the detector explain there. `match` and `threshold` are those of the peak as a whole.
-    `ratio` is the misfit over what is allowed, where that is greatest: the peak is `pure` if it is at most 1.
-    The `flags` are "weak" (only a gross impurity would show) and "incomplete" (missing or saturated points).
+    `misfit_ratio` is the misfit over what is allowed, where that is greatest: a `pure` peak has at most 1.
+    The `flags` are "weak" (only a gross impurity would show), "incomplete" (missing or saturated points were left out)
+    and "overloaded" (points over 2 AU were left out).
     """
 
     time: float
@@ -41,7 +46,7 @@ class Purity:
     height: float
     match: float
     threshold: float
-    ratio: float
+    misfit_ratio: float
     flags: tuple[str, ...]
     times: Array
     matches: Array
@@ -49,19 +54,22 @@ class Purity:
 
     @property
     def pure(self) -> bool:
-        return self.ratio <= 1
+        return self.misfit_ratio <= 1
 
 
-def purity(run: Run, window: Window | None = None, band: Window | None = None) -> list[Purity]:
-    """Each peak of a run, in order of time; or all within a `window` of time as one peak.
+def purity(run: Run, at: float | Window | None = None, band: Window | None = None) -> list[Purity]:
+    """Each peak of a run, in order of time; or the one `at` a time; or all between two times as one peak.
 
     `band` limits the wavelengths, in nm. Raises LabError if there are too few scans or wavelengths,
-    or if the window holds no peak.
+    or if there is no peak where one is asked for.
     """
     run = run_peaks.within_band(run, band)
     trace = run_peaks.overview(run)
     found = run_peaks.find(trace)
-    chosen = found if window is None else [run_peaks.between(trace, *window)]
+    if isinstance(at, tuple):
+        chosen = [run_peaks.between(trace, *at)]
+    else:
+        chosen = found if at is None else [run_peaks.nearest(trace, found, at)]
     judge = _Judge(run, trace, found + chosen)
     return [verdict for peak in chosen if (verdict := judge.verdict(peak))]
 
@@ -73,22 +81,32 @@ def _to_absorbance(run: Run, y: Array) -> float:
     return min(1.0, 1e-3 ** float(np.ceil(np.log10(max(float(np.abs(y).max()), 1.0) / 10) / 3)))
 
 
+def _converter_steps(y: Array) -> Array:
+    """The smallest change at each wavelength. A coarse converter shows no noise on the baseline, and yet it rounds."""
+    jumps = np.abs(np.diff(y, axis=0))
+    steps = jumps.min(axis=0, where=jumps > 1e-12, initial=np.inf)
+    seen = np.isfinite(steps)
+    return np.where(seen, steps, np.median(steps[seen]) if seen.any() else 0.0)
+
+
 class _Judge:
     def __init__(self, run: Run, trace: Trace, peaks: list[RunPeak]) -> None:
         y = run_peaks.bridged(run)
         self.run, self.x, self.overview = run, run.x, trace.y
         self.scale = _to_absorbance(run, y)
         self.y = y * self.scale
+        self.gaps = np.isnan(run.y)
+        self.step = _converter_steps(self.y)
         self.busy = np.zeros(run.x.size, dtype=bool)
         for peak in peaks:
             self.busy[peak.first + 1 : peak.last] = True
 
-    def _averaged(self, scans: Array, reach: int) -> Array:
+    def _averaged(self, scans: Scans, reach: int) -> Array:
         """The spectra at some scans, each averaged with `reach` more on either side."""
         shifts = range(-reach, reach + 1)
-        return np.asarray(sum(self.y.take(scans + shift, 0, mode="clip") for shift in shifts)) / len(shifts)
+        return np.asarray(sum(self.y.take(scans + shift, 0, mode="clip") for shift in shifts) / len(shifts))
 
-    def _above_chord(self, scans: Array, before: Array, after: Array, reach: int) -> Array:
+    def _above_chord(self, scans: Scans, before: Scans, after: Scans, reach: int) -> Array:
         span = self.x[after] - self.x[before]
         share = ((self.x[scans] - self.x[before]) / np.where(span > 0, span, 1))[:, None]
         chord = (1 - share) * self._averaged(before, reach) + share * self._averaged(after, reach)
@@ -132,12 +150,13 @@ class _Judge:
         # Nothing absorbs less than nothing: where the signal sinks below the chord, the baseline is off by as much.
         sag = np.maximum(-y.min(axis=0) - 2 * noise, 0)
         scans, y = scans[high[0] : high[-1] + 1], y[high[0] : high[-1] + 1]
-        allowed = _allowed(self.run.wavelengths, y, noise, np.hypot(_BOW * (rise - np.median(rise)), sag))
+        baseline = np.hypot(_BOW * (rise - np.median(rise)), sag)
+        allowed = _allowed(self.run.wavelengths, y, noise, self.step, baseline)
 
-        gaps = np.isnan(self.run.y)
-        known = ~gaps[ends].any(axis=0) & ~np.any(
-            [gaps.take(scans + shift, 0, mode="clip") for shift in range(-reach, reach + 1)], axis=0
-        )
+        shifts = range(-reach, reach + 1)
+        missing = np.any([self.gaps.take(scans + shift, 0, mode="clip") for shift in shifts], axis=0)
+        missing |= self.gaps[ends].any(axis=0)
+        known = ~missing & (y < _OVERLOAD)
         judged = known.sum(axis=1) >= FEWEST_WAVELENGTHS
         if not judged.any():
             return None
@@ -151,7 +170,7 @@ class _Judge:
             return np.asarray(1000 * (1 - np.minimum(unexplained, whole) / whole))
 
         match, threshold = (float(factor(part.sum(), total.sum())) for part in (misfit, limit))
-        flags = {"weak": threshold < _TELLING, "incomplete": not known.all()}
+        flags = {"weak": threshold < _TELLING, "incomplete": missing.any(), "overloaded": y.max() >= _OVERLOAD}
         return Purity(
             peak.time,
             float(self.x[peak.first]),
@@ -167,11 +186,11 @@ class _Judge:
         )
 
 
-def _allowed(nm: Array, y: Array, noise: Array, baseline: Array) -> Array:
+def _allowed(nm: Array, y: Array, noise: Array, step: Array, baseline: Array) -> Array:
     """How far each absorbance of a pure peak may lie from the peak's spectrum."""
     absorbance = np.clip(y, 0, 5)
     dimming = 10**absorbance
-    variance = noise**2 * dimming + baseline**2
+    variance = noise**2 * dimming + (step * dimming / 2) ** 2 + baseline**2
     variance += (_UNSTEADY * y) ** 2 + _TRACE**2 * (y**2).mean(axis=1).max()
     variance += (np.interp(nm, [_OPAQUE, _CUTOFF], [0.5, 0]) * y) ** 2
     variance += (_BENDING * absorbance**2 + np.log10(1 + _STRAY_LIGHT * (dimming - 1))) ** 2
@@ -188,6 +207,8 @@ def _ratio(top: Array, bottom: Array) -> Array:
 
 def _residuals(seconds: Array, nm: Array, y: Array, weights: Array) -> Array:
     """What is left of each scan by one spectrum, scaled and offset to suit it, and by the skew of a scan."""
+    from scipy.interpolate import CubicSpline
+
     amounts = y.mean(axis=1)
     offsets, skew = np.zeros((len(y), 1)), np.zeros(y.shape)
     steps = np.diff(seconds)
@@ -201,7 +222,7 @@ def _residuals(seconds: Array, nm: Array, y: Array, weights: Array) -> Array:
         offsets = level - amounts[:, None] * spectrum - left
         if steps.size and steps.min() > 0:
             # Diodes are read in turn, so on a flank one end of the spectrum is ahead of the other.
-            tilt = _centred(np.outer(np.gradient(amounts, seconds), spectrum * along), weights)
+            tilt = _centred(np.outer(CubicSpline(seconds, amounts)(seconds, 1), spectrum * along), weights)
             tilt -= shape * _ratio((weights * shape * tilt).sum(axis=1), (weights * shape**2).sum(axis=1))[:, None]
             longest = min(_LONGEST_SWEEP, float(np.median(steps)))
             sweep = _ratio((weights * tilt * (left + skew)).sum(), (weights * tilt**2).sum())

@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from instrument.data import Array, Run, Trace
+from instrument.data import Array, Run, Spectrum, Trace
 from instrument.errors import LabError
-from instrument.reduction import axes, peaks
+from instrument.reduction import axes, peaks, slicing
 from instrument.reduction.alignment import Window
 
 FEWEST_WAVELENGTHS = 5
 _FEWEST_SCANS = 8
 _MOST_SAMPLED = 400
+_WORTH_STEADYING = 4.0
 _FRONT, _TAIL = 7.0, 10.0  # the farthest that a peak reaches, in half-widths
 
 
@@ -34,7 +35,7 @@ def robust_sd(deviations: Array) -> Array:
 def within_band(run: Run, band: Window | None) -> Run:
     """The run at the wavelengths of `band` that mostly have values, with NaN where it is saturated."""
     if run.x.size < _FEWEST_SCANS:
-        raise LabError(f"The run has {run.x.size} scans, and finding its peaks needs {_FEWEST_SCANS}.")
+        raise LabError(f"Finding peaks needs {_FEWEST_SCANS} scans, and the run has {run.x.size}.")
     y, nm = run.usable, run.wavelengths
     kept = np.isfinite(y).mean(axis=0) > 0.5
     if band is not None:
@@ -55,15 +56,26 @@ def bridged(run: Run) -> Array:
     return y
 
 
+def _unrest(y: Array) -> Array:
+    """The noise and wander of the baseline, over about the time that a peak takes."""
+    lag = max(1, len(y) // 50)
+    at = np.unique(np.linspace(lag, len(y) - lag - 1, _MOST_SAMPLED).astype(int))
+    return robust_sd(y[at] - (y[at - lag] + y[at + lag]) / 2)
+
+
 def overview(run: Run) -> Trace:
     """The mean over all wavelengths, in which those where the baseline is noisy or wanders count for less."""
-    y, lag = bridged(run), max(1, run.x.size // 50)
-    at = np.unique(np.linspace(lag, run.x.size - lag - 1, _MOST_SAMPLED).astype(int))
-    unrest = robust_sd(y[at] - (y[at - lag] + y[at + lag]) / 2)
+    y = bridged(run)
+    unrest = _unrest(y)
     usual = 2 * float(np.median(unrest))
     weights = usual / np.maximum(unrest, usual) if usual else np.ones(unrest.size)
+    mean = y @ (weights / weights.sum())
+    # A flickering lamp moves every wavelength alike, so no mean is rid of it. Those that absorb least show it alone.
+    steadied = mean - np.quantile(y - np.median(y, axis=0), 0.2, axis=1)
+    if np.ptp(steadied) * _unrest(mean) > _WORTH_STEADYING * np.ptp(mean) * _unrest(steadied):
+        mean = steadied
     origin = f"{run.origin or 'a run'}, mean over {axes.extent(run.wavelengths[0], run.wavelengths[-1], 'nm')}"
-    return Trace(run.x, y @ (weights / weights.sum()), x_unit=run.x_unit, y_unit=run.y_unit, origin=origin)
+    return Trace(run.x, mean, x_unit=run.x_unit, y_unit=run.y_unit, origin=origin)
 
 
 def _placed(trace: Trace, peak: peaks.Peak) -> RunPeak:
@@ -108,3 +120,26 @@ def between(trace: Trace, start: float, end: float) -> RunPeak:
     if peak.height <= 0:
         raise LabError(f"No peak rises above the baseline from {axes.extent(start, end, trace.x_unit)}.")
     return peak
+
+
+def nearest(trace: Trace, found: list[RunPeak], time: float) -> RunPeak:
+    """The peak whose top is nearest, of those whose limits hold a time. Raises LabError if there is none."""
+    time = axes.within(trace.x, time, trace.x_unit)
+    ranked = sorted(found, key=lambda one: abs(one.time - time))
+    for peak in ranked:
+        if trace.x[peak.first] <= time <= trace.x[peak.last]:
+            return peak
+    mend = f"The nearest is at {ranked[0].time:.3f}." if ranked else "None stands out from the noise."
+    raise LabError(f"There is no peak at {axes.amount(time, trace.x_unit)}. {mend}")
+
+
+def width(trace: Trace, peak: RunPeak) -> float:
+    """About the width at half height."""
+    x, y = trace.x[peak.first : peak.last + 1], trace.y[peak.first : peak.last + 1]
+    upper = y >= np.interp(peak.time, x, y) - peak.height / 2
+    return float(axes.trapezoid_weights(x)[upper].sum())
+
+
+def peak_spectrum(run: Run, time: float, start: float, end: float, width: float) -> Spectrum:
+    """Above a chord that spans little more than the peak, since a baseline's own spectrum grows with the span."""
+    return slicing.window_spectrum(run, max(start, time - 2 * width), min(end, time + 3 * width))

@@ -33,6 +33,7 @@ class Acquisition:
         self._warned: set[str] = set()
 
         details: dict[str, str | float] = {"sample": sample.label, "flow": values["flow"], "iteg": values["iteg"]}
+        details["void_time"] = values["void"] / values["flow"]
         origin, wavelengths, none = f"lc bench, {sample.label}", detector.wavelengths, np.empty(0)
         run = Run(none, np.empty((0, wavelengths.size)), wavelengths, y_unit="mAU", origin=origin, details=details)
         self.name = lab.data.add(sample.name, run)

@@ -22,10 +22,16 @@ TOPIC = "data"
 _LONGEST = 1e9  # minutes
 
 
-class _NameOrPattern(DatasetName):
+class NameOrPattern(DatasetName):
+    """A name that is one of the `keywords` which may follow must be quoted."""
+
+    def __init__(self, hint: str, *keywords: str) -> None:
+        super().__init__("name", hint)
+        self._keywords = keywords
+
     def starts(self, scanner: Scanner) -> bool:
         token = scanner.peek_word()
-        return token is not None and (token.is_quoted or token.text.casefold() not in ("every", "at", "as"))
+        return token is not None and (token.is_quoted or token.text.casefold() not in self._keywords)
 
     def value(self, scanner: Scanner) -> str:
         token = scanner.peek_word()
@@ -34,7 +40,7 @@ class _NameOrPattern(DatasetName):
             scanner.take(token, quoted(token.text))
             return token.text
         name = super().value(scanner)
-        if name.casefold() in ("every", "at", "as"):
+        if name.casefold() in self._keywords:
             scanner.spelled[-1] = f'"{name}"'
         return name
 
@@ -98,7 +104,7 @@ def _minutes(spectra: dict[str, Spectrum], every: float | None, times: Sequence[
 
 @verb(
     "stack",
-    Maybe(Many("names", _NameOrPattern("name", "a spectrum, or a pattern such as scan*"))),
+    Maybe(Many("names", NameOrPattern("a spectrum, or a pattern such as scan*", "every", "at", "as"))),
     Maybe(
         OneOf(
             Phrase(

@@ -92,6 +92,8 @@ def _peak_standard(lab: Lab, name: str, amount: float, unit: str, time: float) -
         )
     elif amount and (doubts := [flag for flag in drawn.flags if flag in ("incomplete", "fused")]):
         lab.warn(f"The peak at {peak.time:.3f} min is {' and '.join(doubts)}, so its area is less sure.")
+    if "resolved" in drawn.flags:
+        lab.say(f"The peak holds more than one substance, so {kept.name} is its component at {peak.time:.3f} min.")
     label_peaks(lab, source, {kept.name: drawn})
     at = f" at {peak.wavelength:.4g} nm" if peak.wavelength else ""
     levels = len(lab.standards.named(name))
