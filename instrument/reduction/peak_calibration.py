@@ -62,7 +62,7 @@ def _apart(sd: Array, name: str) -> Errors:
 
 
 def _further(design: Array, amounts: Array, slopes: Array, areas: Array, noise: Array) -> tuple[float, float]:
-    """The variance that brings chi-square down to its degrees of freedom, for each way in which it may grow with
+    """The variance that brings chi-square down to what it should be, for each way in which it may grow with
     the area. A few levels cannot tell those ways apart, so they are averaged by their restricted likelihoods.
     """
     freedom = amounts.size - design.shape[1]
@@ -76,12 +76,14 @@ def _further(design: Array, amounts: Array, slopes: Array, areas: Array, noise: 
 
     if freedom < 1 or misfit(noise)[0] <= freedom:
         return 0.0, 0.0
+    # Aiming below the degrees of freedom widens the sd as Student's t would.
+    target = max(freedom - 2, freedom / 2)
     usual, terms, likelihoods = float(np.mean(areas**2)), [], []
     for share in _STEADY_SHARES:
         shape, low, high = share * usual + (1 - share) * areas**2, -50.0, 10.0
         for _ in range(16):
             middle = (low + high) / 2
-            low, high = (middle, high) if misfit(noise + np.exp(middle) * shape)[0] > freedom else (low, middle)
+            low, high = (middle, high) if misfit(noise + np.exp(middle) * shape)[0] > target else (low, middle)
         terms.append(np.exp(high) * np.array([share * usual, 1 - share]))
         likelihoods.append(misfit(noise + np.exp(high) * shape)[1])
     steady, relative = np.average(terms, axis=0, weights=np.exp(np.array(likelihoods) - max(likelihoods)))

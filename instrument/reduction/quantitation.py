@@ -1,7 +1,7 @@
 """The amounts of calibrated substances in a chromatogram. docs/quantify.md gives the rules."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,15 +9,15 @@ from instrument.data import Array, Run, Trace
 from instrument.errors import LabError
 from instrument.reduction import channels, responses
 from instrument.reduction.alignment import Window
-from instrument.reduction.assignment import near, peaks_near, width_of
+from instrument.reduction.assignment import peaks_near
 from instrument.reduction.calibration import POWERS, levels_lacking
-from instrument.reduction.peak_calibration import PeakCurve, peak_curve, usual_model
-from instrument.reduction.peak_standards import IMPURE, in_minutes, retimed
+from instrument.reduction.claims import Result, assigned
+from instrument.reduction.peak_calibration import peak_curve, usual_model
+from instrument.reduction.peak_standards import in_minutes, retimed
 from instrument.reduction.peaks import Peak, integrate, integrate_between
-from instrument.reduction.responses import Analyte, Response
+from instrument.reduction.responses import Analyte
 
 _DETECTION, _QUANTITATION = 3.3, 10.0
-_WRONG = 0.35  # a spectrum with so large a foreign share is another substance's
 
 
 @dataclass(frozen=True)
@@ -31,26 +31,6 @@ class Method:
     dilution: float = 1.0
     internal: str | None = None
     internal_amount: float | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """What is not known is NaN. `obstacle` says why an analyte could not be looked for."""
-
-    analyte: Analyte
-    response: Response | None = None
-    peak: Peak | None = None
-    match: float = np.nan
-    flags: tuple[str, ...] = ()
-    obstacle: str = ""
-    curve: PeakCurve | None = field(default=None, repr=False)
-    concentration: float = np.nan
-    sd: float = np.nan
-    lod: float = np.nan
-    loq: float = np.nan
-
-    def flagged(self, *flags: str) -> "Result":
-        return replace(self, flags=tuple(dict.fromkeys((*self.flags, *flags))))
 
 
 def quantify(
@@ -71,14 +51,14 @@ def quantify(
         if result.response:
             trace, time, reach = result.response.trace, result.analyte.usual.time, result.analyte.reach(method.window)
             its += peaks_near(trace, time, 2 * reach, integrate(trace) if shared is None else shared, given)
-    found = _assigned(sample, results, peaks, method.window, 1.0)
+    found = assigned(sample, results, peaks, method.window, 1.0)
     internal = next((one for one in found if one.analyte.name == method.internal), None)
     if internal:
         if not internal.peak or "wrong spectrum" in internal.flags or not np.isfinite(internal.peak.area_sd):
             why = internal.obstacle or f"It is {' and '.join(internal.flags)}."
             raise LabError(f"The internal standard {method.internal} cannot be measured in this sample. {why}")
         # The others have drifted as it has.
-        found = _assigned(sample, results, peaks, method.window, internal.peak.time / internal.analyte.usual.time)
+        found = assigned(sample, results, peaks, method.window, internal.peak.time / internal.analyte.usual.time)
     return [one if one.obstacle else _calibrated(one, internal, method) for one in found]
 
 
@@ -92,69 +72,6 @@ def _prepared(sample: Run | Trace, analyte: Analyte, every: Sequence[Analyte], n
         return Result(analyte, responses.on_run(sample, analyte, others, noise, method.window, method.wavelengths))
     except LabError as error:
         return Result(analyte, flags=("not measured",), obstacle=str(error))
-
-
-def _assigned(
-    sample: Run | Trace, results: list[Result], peaks: list[list[Peak]], window: float | None, drift: float
-) -> list[Result]:
-    """Each analyte with its peak. One that two could claim goes to the better match, and then to the nearer."""
-    claims = []
-    for index, (result, its) in enumerate(zip(results, peaks, strict=True)):
-        usual = result.analyte.usual
-        likely = near(its, usual.time * drift, result.analyte.reach(window), usual.width)
-        for rank, peak in enumerate(likely):
-            claim = _judged(sample, result, peak, likely, usual.time * drift)
-            if claim.peak:
-                order = "wrong spectrum" in claim.flags, rank, abs(peak.time - usual.time * drift)
-                claims.append((order, index, claim))
-    settled: dict[int, Result] = {}
-    beaten: dict[int, int] = {}
-    for _, index, claim in sorted(claims, key=lambda one: one[0]):
-        if index not in settled:
-            rival = next((at for at, other in settled.items() if _same_peak(claim, other)), None)
-            if rival is None:
-                settled[index] = claim
-            else:
-                beaten.setdefault(index, rival)
-    for index, rival in beaten.items():
-        ours, theirs = results[index].analyte.usual, results[rival].analyte.usual
-        if index not in settled and abs(ours.time - theirs.time) < ours.width + theirs.width:
-            settled[rival] = settled[rival].flagged("ambiguous")
-    return [
-        settled.get(index) or (result if result.obstacle else _absent(result, peaks[index], drift))
-        for index, result in enumerate(results)
-    ]
-
-
-def _same_peak(one: Result, other: Result) -> bool:
-    assert one.peak and other.peak and one.response
-    close = abs(one.peak.time - other.peak.time) < width_of(one.peak, "min") / 4
-    return close and other.analyte.name not in one.response.parted
-
-
-def _judged(sample: Run | Trace, result: Result, peak: Peak, likely: Sequence[Peak], time: float) -> Result:
-    assert result.response
-    channel, result = result.response.channel, replace(result, peak=peak).flagged(*peak.flags)
-    width, off = width_of(peak, "min"), abs(peak.time - time)
-    start, end = max(peak.start, peak.time - 2 * width), min(peak.end, peak.time + 3 * width)
-    likeness = channel.likeness(sample, start, end) if channel and isinstance(sample, Run) else None
-    if likeness is None:
-        rivals = [one for one in likely if one is not peak and abs(one.time - time) < 2 * off]
-        doubts = {"shifted": off > max(result.analyte.usual.width, 0.01 * time)}
-        doubts["ambiguous"] = any(one.area > 0.1 * peak.area for one in rivals)
-        return result.flagged(*(flag for flag in doubts if doubts[flag]))
-    peak = replace(peak, area_sd=float(np.hypot(peak.area_sd, likeness.area_sd)))
-    result = replace(result, peak=peak, match=likeness.match)
-    if likeness.own_foreign > _WRONG:
-        # Beside a large neighbour, the slight misfit of that one is enough to leave a peak that is not there.
-        return result.flagged("wrong spectrum") if likeness.foreign > IMPURE else replace(result, peak=None, flags=())
-    return result.flagged("impure") if likeness.foreign > IMPURE else result
-
-
-def _absent(result: Result, peaks: Sequence[Peak], drift: float) -> Result:
-    time, width = result.analyte.usual.time * drift, result.analyte.usual.width
-    covered = any(one.start < time < one.end and abs(one.time - time) < width + width_of(one, "min") for one in peaks)
-    return result.flagged("not found", *["obscured"] * covered)
 
 
 def _blank_sd(result: Result) -> float:
@@ -198,6 +115,8 @@ def _calibrated(result: Result, internal: Result | None, method: Method) -> Resu
     analyte, areas, sds = result.analyte, result.response.areas, result.response.sds
     if internal and analyte is internal.analyte:
         return result.flagged("internal standard")
+    if result.peak and not np.isfinite(sds).any():
+        sds = np.full(sds.size, result.peak.area_sd)
     factor, relative_sd = 1.0, 0.0
     if internal:
         factors, relative, factor, relative_sd = _ratios(result, internal, method.internal_amount)
@@ -213,7 +132,7 @@ def _calibrated(result: Result, internal: Result | None, method: Method) -> Resu
             raise LabError("The areas fall as the amounts rise. Check these.")
     except LabError as error:
         raise LabError(f"{analyte.name} has no calibration curve. {error}") from None
-    blank = curve.blank_sd(_blank_sd(result) * factor) * method.dilution
+    blank = curve.blank_sd(np.hypot(_blank_sd(result), result.crosstalk) * factor) * method.dilution
     result = replace(result, curve=curve, lod=_DETECTION * blank, loq=_QUANTITATION * blank)
     if result.peak is None:
         return result.flagged("not found")

@@ -16,9 +16,10 @@ from instrument.reduction.peak_standards import as_peak, wavelength_of
 
 @dataclass(frozen=True, eq=False)
 class Analyte:
-    """The levels of one substance, each with its peak."""
+    """The levels of one substance, each with its peak. If they are `windowed`, that is a range the user chose."""
 
     levels: tuple[Standard, ...]
+    windowed: bool = False
 
     @property
     def name(self) -> str:
@@ -66,7 +67,7 @@ def analytes_of(standards: Sequence[Standard]) -> list[Analyte]:
         levels = [standard for standard in standards if standard.name == name]
         peaks = [level for level in levels if level.peak] or [one for level in levels if (one := as_peak(level))]
         if any(level.amount for level in peaks):
-            analytes.append(Analyte(tuple(peaks)))
+            analytes.append(Analyte(tuple(peaks), windowed=not any(level.peak for level in levels)))
     return sorted(analytes, key=lambda analyte: analyte.usual.time)
 
 

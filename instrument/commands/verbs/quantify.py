@@ -17,7 +17,8 @@ from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.view import CHROMATOGRAM, monitored
 from instrument.reduction import axes, quantitation, slicing
-from instrument.reduction.quantitation import Method, Result
+from instrument.reduction.claims import Result
+from instrument.reduction.quantitation import Method
 from instrument.reduction.responses import Analyte, analytes_of
 
 TOPIC = "reduction"
@@ -160,7 +161,13 @@ def _draw(lab: Lab, name: str, sample: Run | Trace, results: list[Result]) -> No
         whole = slicing.trace(sample, nm)
         for result in results:
             peak, response = result.peak, result.response
-            if peak and response and response.parted and response.spectrum is not None:
+            if (
+                peak
+                and np.isfinite(result.concentration)
+                and response
+                and response.parted
+                and response.spectrum is not None
+            ):
                 part = slicing.crop(response.trace, peak.start, peak.end)
                 line = np.interp(part.x, [peak.start, peak.end], [peak.baseline_start, peak.baseline_end])
                 y = (part.y - line) * np.interp(nm, sample.wavelengths, response.spectrum)
