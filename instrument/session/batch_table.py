@@ -52,15 +52,17 @@ class Gatherer:
                 self._answered(*self._working.pop(body["command"]), body)
 
     def _answered(self, line: str, on_another: bool, reply: Body) -> None:
-        self._warnings += reply["warnings"]
+        rows = reply.get("rows")
+        is_result = rows and line.partition(" ")[0] not in _without_results() and not rows[0].keys() >= _OF_A_DATASET
+        if is_result and on_another:
+            self._passed_over = True
+            return
+        # A doubt about a blank or a standard must not read as one about the sample.
+        source = f"`{line}`: " if self._current in self._others else ""
+        self._warnings += [source + warning for warning in reply["warnings"]]
         if not reply["ok"]:
             self.error = reply["error"]
-            return
-        rows = reply["rows"]
-        if not rows or line.partition(" ")[0] in _without_results() or rows[0].keys() >= _OF_A_DATASET:
-            return
-        if on_another:
-            self._passed_over = True
+        if not rows or not is_result:
             return
         # The unit goes into the key, so that files in different units never share a column.
         headings = {key: result_table.heading_of(key, reply["columns"]) for row in rows for key in row}

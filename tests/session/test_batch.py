@@ -111,6 +111,11 @@ def test_a_script_that_stops_keeps_its_rows_and_one_that_strays_is_told(in_proce
     assert "`use sample`" in row["warnings"]
 
 
+def test_a_doubt_about_another_file_is_not_laid_on_the_sample(in_process):
+    (row,) = rows_of(batch("load blank.csv as sample\nuse sample\nvalue 1", "run2.csv").stdout)
+    assert row["warnings"].startswith("`load blank.csv as sample`: There is a dataset named sample")
+
+
 def test_each_file_has_a_stem_of_its_own_which_stays_one_word():
     assert stems_of(["a/x.D/", "b/x.D", "y.csv", "y.txt", "y-2.csv"]) == ["a-x", "b-x", "y", "y-3", "y-2"]
     assert with_stem("export ${stem}_1.png $y $$stem $stems", 'a "b"') == 'export "a ""b""_1.png" $y $$stem $stems'
