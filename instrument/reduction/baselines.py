@@ -98,9 +98,9 @@ def _anchor(samples: Samples, point: int, most: int, bound: int, spare: int, slo
 
 def _bend(samples: Samples, line: Baseline, first: int, last: int, room: tuple[int, int]) -> float:
     """The curvature that would explain how far the signal beside the peaks lies off the line, less what noise would."""
-    reach = (last - first) // 2
+    reach = last - first
     sides = [(max(room[0], first - reach), first - 1), (last + 1, min(room[1], last + reach))]
-    sides = [(a, b) for a, b in sides if b - a >= reach // 2]
+    sides = [(a, b) for a, b in sides if b - a >= reach // 4]
     if not sides:
         return 0.0
     x, y, sd = samples.means(*np.transpose(sides))
@@ -110,7 +110,7 @@ def _bend(samples: Samples, line: Baseline, first: int, last: int, room: tuple[i
     excess = np.mean((y - line.at(x)) ** 2) - 2 * noise
     if excess <= 0 or leverage <= 0:
         return 0.0
-    nearer = [((a + b) // 2, b) if a < first else (a, (a + b) // 2) for a, b in sides]
+    nearer = [(b - (b - a) // n, b) if a < first else (a, a + (b - a) // n) for a, b in sides for n in (2, 4)]
     allowed = (_most_bend(samples, line, a, b, a < first) for a, b in sides + nearer)
     return min(float(np.sqrt(excess)) / leverage, *allowed)
 

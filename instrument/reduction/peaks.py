@@ -17,15 +17,17 @@ from instrument.reduction.dips import bridge_dips
 from instrument.reduction.limits import DWARFED, Group, Outline, find_groups, grounded
 from instrument.reduction.riders import sort_out
 from instrument.reduction.samples import Samples
-from instrument.reduction.screening import cut_off, is_clipped, is_corner, is_flat, without_drift
+from instrument.reduction.screening import cut_off, is_clipped, is_corner, is_flat, swells_among, without_drift
 from instrument.reduction.shoulders import shoulder_cuts, with_slight_tops
 from instrument.reduction.tops import top_of
 
 BASELINES = ("auto", "drop", "valley", "skim")
 # The rms area that crosses a drop line, as a share of its height times the half-width of the peaks that it parts.
-_CROSSING = 0.6
+_CROSSING = 0.35
 # The rms share of a rider that a straight skim leaves to its parent.
-_SKIM_LOSS = 0.1
+_SKIM_LOSS = 0.2
+# The rms share of an even peak that lies beyond its limits, however little noise there is. Tailing multiplies it.
+_TAIL_LOSS = 3e-4
 
 
 @dataclass(frozen=True)
@@ -70,10 +72,11 @@ def integrate(trace: Trace, *, baseline: str = "auto", shoulders: bool = False) 
     samples = Samples(trace)
     if samples.size < 6 or np.isnan(samples.sd).any():
         return []
-    samples, dips = bridge_dips(samples)
+    raw, (samples, dips) = samples, bridge_dips(samples)
     apexes = without_drift(samples, find_apexes(samples))
     outline, groups = _grouped(samples, apexes, dips)
-    kept = [apex for group in groups for apex in group.apexes]
+    swells = swells_among(outline, groups) if outline else set()
+    kept = [apex for group in groups for apex in group.apexes if apex not in swells]
     hidden = find_on_slopes(samples, [(group.first, group.last) for group in groups])
     if hidden or len(kept) < len(apexes):
         outline, groups = _grouped(samples, sorted(kept + hidden, key=lambda apex: apex.index), dips)
@@ -83,11 +86,12 @@ def integrate(trace: Trace, *, baseline: str = "auto", shoulders: bool = False) 
         groups = [part for group in groups for part in _valley_to_valley(outline, group)]
     edges = [0, *(edge for group in groups for edge in (group.first, group.last)), samples.size - 1]
     peaks = [
-        _by_dips(samples, peak, dips)
+        peak
         for i, group in enumerate(groups)
         for peak in _divided(outline, group, (edges[2 * i], edges[2 * i + 3]), baseline, shoulders)
     ]
-    return [_in_area_units(peak, trace) for peak in sorted(peaks, key=lambda peak: peak.time)]
+    judged = (_by_dips(raw, peak, dips) for peak in sorted(peaks, key=lambda peak: peak.time))
+    return [_in_area_units(peak, trace) for peak in judged if peak]
 
 
 def integrate_between(trace: Trace, start: float, end: float) -> Peak:
@@ -159,7 +163,8 @@ def _divided(outline: Outline, group: Group, room: tuple[int, int], baseline: st
         flags: tuple[str, ...] = ("incomplete",) * (apex in cut or cut_height * DWARFED > apex.height)
         flags += ("fused",) * (max(floors[i : i + 2]) > 0.005 * apex.height)
         whole = _measured(samples, line, samples.x[a], samples.x[b], "BV"[a > first] + "BV"[b < last], flags)
-        whole = _less_sure(whole, *crossing[i : i + 2])
+        skew = min(max(apex.left, apex.right) / max(min(apex.left, apex.right), 1), 3)
+        whole = _less_sure(whole, _TAIL_LOSS * skew**3 * whole.area, *crossing[i : i + 2])
         if len(mains) == 1 and is_corner(outline, group, apex):
             summit = float(samples.x[a + outline.y[a:b].argmax()])
             whole = _less_sure(replace(whole, time=summit, flags=(*whole.flags, "on-a-step")), whole.area)
@@ -197,14 +202,16 @@ def _less_sure(peak: Peak, *sds: float) -> Peak:
     return replace(peak, area_sd=float(np.linalg.norm([peak.area_sd, *sds])))
 
 
-def _by_dips(samples: Samples, peak: Peak, dips: list[tuple[int, int]]) -> Peak:
-    """Flag a peak whose flank runs into a dip, and allow for the area that the dip may have cancelled."""
-    width = peak.area / peak.height
-    i = bisect_left(dips, peak.time, key=lambda dip: samples.x[dip[1]])
-    near = [max(samples.x[a] - peak.time, peak.time - samples.x[b]) for a, b in dips[max(i - 1, 0) : i + 1]]
-    if min(near, default=np.inf) > 1.3 * width:
-        return peak
-    return _less_sure(replace(peak, flags=(*peak.flags, "beside-dip")), 0.25 * peak.area)
+def _by_dips(raw: Samples, peak: Peak, dips: list[tuple[int, int]]) -> Peak | None:
+    """Flag a peak whose flank runs into a dip, and allow for what the dip may cancel. None if it is only the rim."""
+    width = abs(peak.area / peak.height)
+    i = bisect_left(dips, peak.time, key=lambda dip: raw.x[dip[1]])
+    for a, b in dips[max(i - 1, 0) : i + 1]:
+        if max(raw.x[a] - peak.time, peak.time - raw.x[b]) < 1.3 * width:
+            if peak.height < 0.02 * np.ptp(raw.y[a : b + 1]):
+                return None
+            return _less_sure(replace(peak, flags=(*peak.flags, "beside-dip")), 0.25 * peak.area)
+    return peak
 
 
 def _skimmed(outline: Outline, rider: Apex, before: int, after: int) -> Peak:

@@ -6,8 +6,8 @@ from itertools import pairwise
 from instrument.reduction.detection import Apex
 from instrument.reduction.limits import DWARFED, Group, Outline
 
-# By what factor a peak must tower over a neighbour, and be as wide, for the neighbour to be skimmed off it.
-_SKIM_RULES = {"auto": (DWARFED, 1.0), "skim": (2.0, 0.0)}
+# For a skim: how many times as tall and as wide the parent is, and the share of the valley's height left beyond.
+_SKIM_RULES = {"auto": (DWARFED, 1.0, 0.4), "skim": (2.0, 0.0, -1.0)}
 
 
 def sort_out(outline: Outline, group: Group, baseline: str) -> tuple[list[Apex], list[tuple[Apex, int, int]]]:
@@ -27,16 +27,18 @@ def sort_out(outline: Outline, group: Group, baseline: str) -> tuple[list[Apex],
         # A skim is right only if the parent's tail comes out again on the far side.
         away = 1 if i > parent else -1
         beyond = min(max(apexes[i].index + away * round(2 * apexes[i].width), first), last)
-        on_a_tail = outline.above(first, last, beyond) > 0.4 * floor
+        tail = float(outline.above(first, last, beyond))
         # A notch much narrower than the peak that it is in parts nothing.
         notch = abs(cuts[i + (away < 0)] - apexes[i].index) < apexes[parent].width / 4
         ripple = parent != i and floor > 0.98 * tops[i] and (notch or tops[i] > 0.5 * tops[parent])
         rides = False
         if parent != i and baseline in _SKIM_RULES:
-            taller, wider = _SKIM_RULES[baseline]
-            on_its_flank = tops[parent] > taller * tops[i] and narrowness > wider and (on_a_tail or baseline == "skim")
+            taller, wider, returning = _SKIM_RULES[baseline]
+            on_its_flank = tops[parent] > taller * tops[i] and narrowness > wider and tail > returning * floor
+            sharp = tops[parent] > 4 * tops[i] and narrowness > 2.5 and tail > 0.15 * floor
             slight = tops[parent] > 3 * DWARFED * tops[i] and floor > 0.7 * tops[i]
-            rides = (on_its_flank and floor > tops[i] / 5) or slight or (narrowness > 6 and floor > tops[i] / 2)
+            on_a_hump = narrowness > 6 and floor > tops[i] / 2
+            rides = ((on_its_flank or sharp) and floor > tops[i] / 5) or slight or on_a_hump
         if rides:
             riders.append((apexes[i], cuts[i], cuts[i + 1]))
         elif not ripple:

@@ -1,5 +1,7 @@
 """Shapes that look like a sound peak and are not: drift, corners of the baseline, cut flanks and clipped tops."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from instrument.data import Array
@@ -15,6 +17,23 @@ def without_drift(samples: Samples, apexes: list[Apex]) -> list[Apex]:
     groups = find_groups(Outline(samples, broad), broad) if broad else []
     drift = {apex.index for group in groups if _never_levels(group) for apex in group.apexes}
     return [apex for apex in apexes if apex.index not in drift]
+
+
+def swells_among(outline: Outline, groups: list[Group]) -> set[Apex]:
+    """Long, full arches of the baseline, which the far narrower and taller peaks of the same trace show up."""
+    size, swells = outline.y.size, set[Apex]()
+    every = [apex for group in groups for apex in group.apexes]
+    for group in (group for group in groups if group.last - group.first > size / 8):
+        valleys = (outline.valley(a, b, group.first, group.last) for a, b in pairwise(group.apexes))
+        for apex, (a, b) in zip(group.apexes, pairwise([group.first, *valleys, group.last]), strict=True):
+            if b - a < size / (8 if min(a, size - b) < size / 50 else 4):
+                continue
+            above = outline.above(a, b, slice(a, b + 1))
+            # A Gaussian fills about a third of the box around it, and a sine half.
+            full = above.mean() > 0.45 * above.max()
+            if full and any(other.height > above.max() and other.width < (b - a) / 10 for other in every):
+                swells.add(apex)
+    return swells
 
 
 def is_baseline(outline: Outline, group: Group) -> bool:

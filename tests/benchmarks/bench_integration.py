@@ -1,4 +1,4 @@
-"""Areas of made-up chromatograms against their true values: the errors, how well the sds cover them, and false peaks."""
+"""Areas of made-up chromatograms against the truth: the errors, how well the sds cover them, and false peaks."""
 
 import time
 
@@ -65,7 +65,7 @@ def study(make, trials):
         extra += max(len(found) - len(parts), 0)
         shouldered += sum("shouldered" in one.flags for one in found)
         for part in parts:
-            one = min(found, key=lambda one, top=part.argmax(): abs(one.time - top))
+            one = found[np.argmin([abs(one.time - part.argmax()) for one in found])]
             errors.append(100 * abs(one.area / part.sum() - 1))
             scores.append(abs(one.area - part.sum()) / one.area_sd)
     print(

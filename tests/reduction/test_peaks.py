@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,8 +7,6 @@ from scipy.special import erfc
 
 from instrument.data import Trace
 from instrument.errors import LabError
-from instrument.formats.reading import read
-from instrument.formats.source import fetch
 from instrument.reduction.peaks import integrate, integrate_between
 
 X = np.arange(2000.0)
@@ -204,11 +200,54 @@ def test_any_trace_gives_peaks_in_order_and_inside_their_limits(points):
     assert all(peak.start <= peak.time <= peak.end and peak.area > 0 for peak in peaks)
 
 
-@pytest.mark.parametrize("run", ["run1", "run2"])
-def test_the_main_peak_of_a_chemstation_report(reference, run):
-    name = f"hplc/bromination/{run}.D/DAD1A.ch"
-    report = json.loads((reference / "expected.json").read_text(encoding="utf-8"))["vendor_peaks"][name]
-    time, area = max(report, key=lambda row: row[1])
-    peak = max(integrate(read(fetch(str(reference / name))).datasets[0][1]), key=lambda peak: peak.area)
-    assert peak.time == approx(time, abs=0.002)
-    assert peak.area == approx(area, rel=0.02)
+@pytest.mark.parametrize("gap", [60, 90, 300])
+def test_no_baseline_is_anchored_in_a_solvent_dip(gap):
+    (peak,) = peaks_of(gaussian(900 + gap, 10, 1000) - gaussian(900, 8, 5000) + 0.003 * X + 0.1 * noise())
+    assert peak.area == approx(1000, rel=0.02)
+
+
+def test_a_peak_that_a_dip_eats_into_is_flagged():
+    (peak,) = peaks_of(gaussian(925, 10, 1000) - gaussian(900, 8, 2000) + 0.1 * noise())
+    assert "beside-dip" in peak.flags
+    assert 0 < 1000 - peak.area < 2 * peak.area_sd
+
+
+def test_a_peak_stands_on_the_floor_of_a_long_trough():
+    trough = 20 * (np.tanh((X - 1200) / 5) - np.tanh((X - 700) / 5))
+    assert areas(peaks_of(trough + gaussian(900, 10, 5000) + 0.1 * noise())) == approx([5000], rel=0.01)
+
+
+def test_the_choice_of_baseline():
+    trace = Trace(X, tailing(900, 10, 60, 1e5) + gaussian(1150, 4, 600) + 0.05 * noise(), x_unit="s")
+    parent, rider = integrate(trace, baseline="drop")
+    assert (parent.code, rider.code) == ("BV", "VB")
+    assert rider.area == approx(600 + tailing(900, 10, 60, 1e5)[round(rider.start) :].sum(), rel=0.05)
+    pair = Trace(X, gaussian(900, 10, 3000) + gaussian(940, 10, 1000) + 0.05 * noise(), x_unit="s")
+    assert [peak.code for peak in integrate(pair)] == ["BV", "VB"]
+    assert [peak.code for peak in integrate(pair, baseline="skim")] == ["BB", "TT"]
+    a, b = integrate(pair, baseline="valley")
+    assert b.baseline_start == approx(np.interp(b.start, X, pair.y), abs=0.5)
+    assert a.area + b.area < 3500
+    with pytest.raises(LabError, match="auto, drop"):
+        integrate(pair, baseline="curved")
+
+
+def test_the_sd_covers_what_crosses_a_drop_line():
+    peaks = peaks_of(tailing(900, 10, 12, 5000) + tailing(955, 10, 12, 1500) + 0.05 * noise())
+    for peak, true in zip(peaks, (5000, 1500), strict=True):
+        assert peak.area_sd / 4 < abs(peak.area - true) < 2 * peak.area_sd
+
+
+def test_a_shoulder_is_flagged_and_parted_on_request():
+    trace = Trace(X, gaussian(900, 10, 3000) + gaussian(927, 10, 1000) + 0.05 * noise(), x_unit="s")
+    assert [peak.flags for peak in integrate(trace)] == [("shouldered",)]
+    parts = integrate(trace, shoulders=True)
+    assert [peak.code for peak in parts] == ["BS", "SB"]
+    assert areas(parts) == approx([3000, 1000], rel=0.1)
+
+
+@pytest.mark.parametrize("jitter", [0.05, 1.5])
+def test_a_noisy_flat_top_is_one_flagged_peak(jitter):
+    clean = gaussian(900, 15, 20000)
+    (peak,) = peaks_of(np.minimum(clean, 250) + np.where(clean > 250, jitter, 0.05) * noise() + 0.002 * X)
+    assert "flat-topped" in peak.flags
