@@ -16,14 +16,14 @@ def trace_of(signal, noise=0.005, x=TIME, **more):
     return Trace(x, signal + np.random.default_rng(1).normal(0, noise, x.size), y_unit="mAU", **more)
 
 
-@pytest.mark.parametrize("every", [1, 9])
-def test_figures_of_analytic_peaks_on_a_slope(every):
+# With only 7 points across its width, the top of a lopsided peak is less well placed.
+@pytest.mark.parametrize(("every", "within"), [(1, 0.01), (9, 0.04)])
+def test_figures_of_analytic_peaks_on_a_slope(every, within):
     x = TIME[::every]
     first, second = suitability(trace_of(peak(3, 0.05, x=x) + peak(4, 0.06, 0.12, x=x) + 2 * x, x=x), void=0.5)
-    assert first.plates == pytest.approx((3 / 0.05) ** 2, rel=0.005)
-    assert second.plates == pytest.approx((4 / 0.09) ** 2, rel=0.02)
-    assert (first.tailing, second.tailing) == pytest.approx((1, 0.18 / 0.12), rel=0.04)  # the top is known no better
-    assert second.resolution == pytest.approx(1 / (2 * (0.05 + 0.09)), rel=0.01)
+    assert (first.plates, first.tailing) == pytest.approx(((3 / 0.05) ** 2, 1), rel=0.005)
+    assert (second.plates, second.tailing) == pytest.approx(((4 / 0.09) ** 2, 0.18 / 0.12), rel=within)
+    assert second.resolution == pytest.approx(1 / (2 * (0.05 + 0.09)), rel=within)
     assert (first.retention_factor, second.retention_factor) == pytest.approx((5, 7), rel=0.003)
     assert math.isnan(first.resolution)
 
