@@ -18,7 +18,7 @@ TOPIC = "reduction"
 
 _MOST_DRAWN = 4
 _MEANINGS = {
-    "uncertain": "the sd is over 5 % of the area",
+    "uncertain": "the sd is over 15 % of the area",
     "misfit": "the components leave a peak unexplained",
     "negative": "the area is below zero",
     "saturated": "points are missing, or too high to be linear; try another wavelength",

@@ -7,14 +7,12 @@ import numpy as np
 from instrument.data import Array
 from instrument.reduction.axes import trapezoid_weights
 from instrument.reduction.resolving import shapes
-from instrument.reduction.resolving.projection import Fit, fitted, surprises, variance_of
+from instrument.reduction.resolving.choosing import chosen
+from instrument.reduction.resolving.projection import Fit, variance_of
 from instrument.reduction.resolving.shapes import SIZE, Belief
 from instrument.reduction.resolving.windows import Window
 
-_ROUGHNESSES = (0.0, 0.1, 0.4)
-_DIFFERENCES = (0.0, 0.25, 1.0)
-_ODDS_OF_SHARING = 4.0  # -2 log of the odds, before the data, that neighbours differ in shape
-_HIDDEN_DIFFERENCE = 0.25  # which the sd allows for even where the data show none
+_HIDDEN_DIFFERENCE = 0.15  # which the sd allows for even where the data show none
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,16 +45,13 @@ def solver_for(fit: Fit, values: Array) -> Array:
 
 def estimated(window: Window, start: Fit, limits: tuple[float, float]) -> Estimate:
     """Refit with the belief about shapes that the data favour. Tails count as far as `limits`, in the run's time."""
-    differences = _DIFFERENCES if len(start.parameters) > 1 else _DIFFERENCES[:1]
-    loose = fitted(start, Belief(_ROUGHNESSES[1], differences[-1]))[0]
-    variances = loose.variances()
-    beliefs = [Belief(roughness, difference) for roughness in _ROUGHNESSES for difference in differences]
-    surprise = surprises(loose, beliefs, variances) + [_ODDS_OF_SHARING * bool(one.difference) for one in beliefs]
-    belief = beliefs[int(surprise.argmin())]
-    fit = fitted(loose, belief, variances)[0]
+    ranked, loose = chosen(start)
+    fit, belief = ranked[0].fit, ranked[0].belief
     variances = fit.variances()
 
-    grid = np.linspace(*((np.array(limits) - window.x[0]) / window.width), 600)
+    first, last = (np.array(limits) - window.x[0]) / window.width
+    time = fit.problem.time[-1]
+    grid = np.concatenate([np.linspace(first, 0, 30), np.linspace(0, time, 300), np.linspace(time, last, 30)])
     weights = trapezoid_weights(grid) * window.width
     profiles, slopes = shapes.heights_and_slopes(fit.parameters, grid)
     signal, solver = np.nan_to_num(window.signal), solver_for(fit, window.signal)
@@ -65,23 +60,31 @@ def estimated(window: Window, start: Fit, limits: tuple[float, float]) -> Estima
     for index, own in enumerate(weights @ slopes):
         gradients[index, index * SIZE : (index + 1) * SIZE] += heights[index] * own
     doubt = Belief(belief.roughness, max(belief.difference, _HIDDEN_DIFFERENCE))
-    residual = (window.signal - modelled(fit, window.signal).sum(axis=0))[np.isfinite(window.signal), None]
+    residual = (window.signal - modelled(fit, window.signal))[np.isfinite(window.signal), None]
     noise = max(residual.var(), fit.problem.slow_variance(residual)[0]) if np.isfinite(heights).all() else np.nan
     noise_sd = integrals * np.sqrt(noise * (solver**2).sum(axis=1))
-    # The model is not linear, so how far the areas move when the shapes are let loose counts as well.
-    moved = (shapes.heights(loose.parameters, grid) @ weights) * (solver_for(loose, window.signal) @ signal)
-    variance = variance_of(fit, doubt, variances, gradients) + (moved - heights * integrals) ** 2 / 4
+    # The model is not linear, so it counts too how far the areas move under other beliefs, and with the shapes loose.
+    odds = np.exp((ranked[0].surprise - np.array([one.surprise for one in ranked])) / 4)
+    variance = variance_of(fit, doubt, variances, gradients)
+    for other, weight in zip([loose, *(one.fit for one in ranked)], [0.25, *odds / odds.sum()], strict=True):
+        if other is not fit and weight > 1e-3:
+            moved = (shapes.heights(other.parameters, grid) @ weights) * (solver_for(other, window.signal) @ signal)
+            variance += weight * (moved - heights * integrals) ** 2
+    # Neighbours of unlike shapes lose the rule that tells whose is what where they overlap.
+    unit = profiles / np.sqrt(profiles**2 @ weights)[:, None]
+    sizes = np.abs(heights * integrals)
+    variance += (((unit * weights) @ unit.T * shapes.unlikeness(fit.parameters)) ** 2 @ sizes) * sizes
     return Estimate(fit, heights, integrals, np.sqrt(variance + noise_sd**2), noise_sd)
 
 
 def modelled(fit: Fit, values: Array) -> Array:
-    """One wavelength's `values` taken apart, of shape (components + 1, times). The last row is the baseline."""
+    """The components and the baseline that best match one wavelength's `values`, summed."""
     parts = (
         shapes.heights(fit.parameters, fit.problem.time) * (solver_for(fit, values) @ np.nan_to_num(values))[:, None]
     )
     left, baseline = values - parts.sum(axis=0), fit.problem.baseline
     good = np.isfinite(left)
-    return np.vstack([parts, baseline @ np.linalg.lstsq(baseline[good], left[good])[0]])
+    return np.asarray(parts.sum(axis=0) + baseline @ np.linalg.lstsq(baseline[good], left[good])[0])
 
 
 def spectra_of(window: Window, fit: Fit) -> Array:

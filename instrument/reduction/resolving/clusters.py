@@ -13,6 +13,7 @@ _MOST_SEEDS = 6
 # In widths at half height: how far a peak is taken to reach, and how much baseline is wanted beyond that.
 _FRONT, _TAIL, _FARTHEST, _MARGIN = 1.6, 2.2, 8.0, 3.5
 _FAINTEST = 1e-3  # of the tallest peak
+_INTRUDING = 0.02  # of the tallest peak in a window
 _HUMP = 6.0  # a rise so many times wider than a peak that stands on it is baseline
 
 
@@ -101,10 +102,10 @@ def _groups(seeds: list[Seed]) -> list[list[Seed]]:
     begun = np.minimum.accumulate([seed.start for seed in seeds[::-1]])[::-1][1:]
     widths = np.array([seed.fwhm for seed in seeds])
     pairs = widths[1:] + widths[:-1]
-    cuts = list(np.flatnonzero(begun - reached > 0.5 * pairs) + 1)
+    cuts = [int(gap) + 1 for gap in np.flatnonzero(begun - reached > 0.5 * pairs)]
     if not cuts and len(seeds) > _MOST_SEEDS:
         apart = np.diff([seed.time for seed in seeds]) / pairs
-        cuts = [np.argmax(apart * np.hanning(apart.size + 2)[1:-1] ** 0.1) + 1]
+        cuts = [int(np.argmax(apart * np.hanning(apart.size + 2)[1:-1] ** 0.1)) + 1]
     if not cuts:
         return [seeds]
     return [group for a, b in zip([0, *cuts], [*cuts, len(seeds)], strict=True) for group in _groups(seeds[a:b])]
@@ -118,17 +119,25 @@ def clusters_of(seeds: list[Seed]) -> list[Cluster]:
     clusters = []
     for index, group in enumerate(groups):
         margin = _MARGIN * max(group, key=lambda seed: seed.share).fwhm
-        start, end, crowded = starts[index] - margin, ends[index] + margin, False
+        start, end = starts[index] - margin, ends[index] + margin
         if index:
             valley = _between(groups[index - 1][-1], group[0])
-            crowded |= ends[index - 1] > starts[index]
             start = valley if ends[index - 1] > starts[index] else max(start, ends[index - 1])
         if index + 1 < len(groups):
             valley = _between(group[-1], groups[index + 1][0])
-            crowded |= starts[index + 1] < ends[index]
             end = valley if starts[index + 1] < ends[index] else min(end, starts[index + 1])
-        clusters.append(Cluster(tuple(group), start, end, crowded))
+        clusters.append(Cluster(tuple(group), start, end, _crowded(group, seeds, start, end)))
     return clusters
+
+
+def _crowded(group: list[Seed], seeds: list[Seed], start: float, end: float) -> bool:
+    """Whether a peak that is not of the group stands high enough in the window to matter."""
+    tallest = max((seed.share for seed in group), default=0.0)
+    return any(
+        seed.share / (1 + 16 * (max(start - seed.time, seed.time - end, 0) / seed.fwhm) ** 4) > _INTRUDING * tallest
+        for seed in seeds
+        if seed not in group
+    )
 
 
 def _between(first: Seed, second: Seed) -> float:
@@ -138,5 +147,5 @@ def _between(first: Seed, second: Seed) -> float:
 def cluster_between(seeds: list[Seed], start: float, end: float) -> Cluster:
     """The window as it was given, with its tallest peaks."""
     inside = sorted((seed for seed in seeds if start < seed.time < end), key=lambda seed: -seed.share)
-    crowded = any(start - seed.fwhm < seed.time < end + seed.fwhm for seed in seeds if seed not in inside)
-    return Cluster(tuple(sorted(inside[:_MOST_SEEDS])), start, end, crowded or len(inside) > _MOST_SEEDS)
+    group = sorted(inside[:_MOST_SEEDS])
+    return Cluster(tuple(group), start, end, _crowded(group, seeds, start, end))

@@ -5,11 +5,12 @@ The curvature is Kaufman's approximation, which factors into a part along time a
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from instrument.data import Array
-from instrument.reduction.resolving import shapes
+from instrument.reduction.resolving import families, shapes
 from instrument.reduction.resolving.shapes import SIZE, Belief
 
 
@@ -42,9 +43,10 @@ class Fit:
         heights, self._slopes = shapes.heights_and_slopes(parameters, problem.time)
         self.profiles = problem.above_baseline(heights.T)
         gram = self.profiles.T @ self.profiles
-        self.solver = np.linalg.solve(gram + 1e-9 * np.eye(len(gram)), self.profiles.T)
+        self.solver: Array = np.linalg.solve(gram + 1e-9 * np.eye(len(gram)), self.profiles.T)
         self.amounts = self.solver @ problem.scores
         self.residual = problem.scores - self.profiles @ self.amounts
+        self._flanks = shapes.flat_flanks(parameters)
         self.squares = np.einsum("tc,tc->c", self.residual, self.residual)
 
     @cached_property
@@ -56,6 +58,11 @@ class Fit:
     def fwhms(self) -> Array:
         return shapes.fwhms(self.parameters)
 
+    @cached_property
+    def sizes(self) -> Array:
+        """Each component's signal, in sds of the noise."""
+        return np.asarray(np.linalg.norm(self.profiles, axis=0) * np.linalg.norm(self.amounts, axis=1))
+
     def common_variance(self) -> Array:
         """One variance for all columns. While the fit is poor it is large, which keeps the shapes simple."""
         return np.full(self.squares.size, max(1.0, float(self.problem.slow_variance(self.residual).max())))
@@ -63,22 +70,23 @@ class Fit:
     def variances(self) -> Array:
         return np.maximum(1.0, self.problem.slow_variance(self.residual))
 
-    def normal_equations(self, variances: Array) -> tuple[Array, Array]:
-        """The curvature and the downhill gradient of half of chi², by the parameters."""
+    def normal_equations(self, variances: Array, spread: Array | None = None) -> tuple[Array, Array]:
+        """The curvature and the downhill gradient of half of chi², by the parameters or the deviates of a `spread`."""
         count = len(self.parameters)
         free = self.problem.above_baseline(self.slopes)
         free -= self.profiles @ (self.solver @ free)
         weighted = self.amounts / variances
         curvature = (free.T @ free).reshape(count, SIZE, count, SIZE) * (weighted @ self.amounts.T)[:, None, :, None]
         gradient = np.einsum("ktp,tk->kp", self._slopes, self.residual @ weighted.T)
-        penalties, slopes = shapes.second_humps(self.parameters)
+        penalties, slopes = self._flanks
         for index in np.flatnonzero(penalties.any(axis=1)):
             curvature[index, :, index] += slopes[index].T @ slopes[index]
             gradient[index] -= penalties[index] @ slopes[index]
-        return curvature.reshape(count * SIZE, -1), gradient.ravel()
+        curvature, gradient = curvature.reshape(count * SIZE, -1), gradient.ravel()
+        return (curvature, gradient) if spread is None else (spread.T @ curvature @ spread, spread.T @ gradient)
 
     def cost(self, variances: Array) -> float:
-        return float(self.squares @ (1 / variances) + (shapes.second_humps(self.parameters)[0] ** 2).sum())
+        return float(self.squares @ (1 / variances) + (self._flanks[0] ** 2).sum())
 
 
 def _centre(parameters: Array) -> Array:
@@ -89,37 +97,58 @@ def _centre(parameters: Array) -> Array:
     return centre
 
 
-def fitted(start: Fit, belief: Belief, variances: Array | None = None, steps: int = 25) -> tuple[Fit, float]:
-    """The most probable shapes, by Levenberg and Marquardt, and -2 log of the evidence for the belief.
+class Weighed(NamedTuple):
+    """`surprise` is -2 log of the evidence for the belief, and `place` is where the shape lies in its family."""
+
+    fit: Fit
+    belief: Belief
+    surprise: float
+    place: float
+
+
+def fitted(
+    start: Fit, belief: Belief, variances: Array | None = None, *, place: float = 0.0, steps: int = 25
+) -> Weighed:
+    """The most probable shapes, by Levenberg and Marquardt.
 
     Without `variances`, the noise is taken from the residual as the fit goes on.
     """
-    problem, spread = start.problem, shapes.spread(len(start.parameters), belief)
-    centre, unit = _centre(start.parameters), np.eye(spread.shape[1])
-    noise = start.common_variance() if variances is None else variances
+    count, centre = len(start.parameters), _centre(start.parameters)
+    linear = shapes.spread(count, belief)
+
+    def placed(deviates: Array) -> tuple[Array, Array]:
+        """The parameters, and their derivatives by the deviates, of which the last is the place in the family."""
+        shape, slope = np.zeros((2, SIZE)) if belief.family is None else families.along(belief.family, deviates[-1])
+        parameters = centre + shape + (linear @ deviates[:-1]).reshape(centre.shape)
+        return parameters, np.column_stack([linear, np.tile(slope, count)])
+
+    unit, noise = np.eye(linear.shape[1] + 1), start.common_variance() if variances is None else variances
     # Begin with the shapes within this belief that the data can least tell from those of the start.
-    held = spread.T @ (start.normal_equations(noise)[0] + 100 * np.eye(len(spread)))
-    deviates = np.linalg.solve(held @ spread + unit, held @ (start.parameters - centre).ravel())
-    fit, damping = Fit(problem, centre + (spread @ deviates).reshape(centre.shape)), 0.0
+    offset = (start.parameters - placed(place * unit[-1])[0]).ravel()
+    held = linear.T @ start.normal_equations(noise)[0] + 100 * linear.T
+    deviates = np.append(np.linalg.solve(held @ linear + unit[1:, 1:], held @ offset), place)
+    parameters, spread = placed(deviates)
+    fit, damping = Fit(start.problem, parameters), 0.0
     for _ in range(steps):
         noise = fit.common_variance() if variances is None else variances
-        curvature, gradient = fit.normal_equations(noise)
-        curvature, gradient = spread.T @ curvature @ spread + unit, spread.T @ gradient - deviates
+        curvature, gradient = fit.normal_equations(noise, spread)
+        curvature, gradient = curvature + unit, gradient - deviates
         cost = before = fit.cost(noise) + float(deviates @ deviates)
         for _ in range(8):
             step = np.linalg.solve(curvature + damping * unit, gradient)
             step /= max(1.0, float(np.abs(step).max()))
             moved = deviates + step
-            trial = Fit(problem, centre + (spread @ moved).reshape(centre.shape))
+            parameters, turned = placed(moved)
+            trial = Fit(start.problem, parameters)
             if (lower := trial.cost(noise) + float(moved @ moved)) < cost:
-                fit, deviates, cost, damping = trial, moved, lower, damping / 5
+                fit, deviates, spread, cost, damping = trial, moved, turned, lower, damping / 5
                 break
             if step @ gradient < 0.05:
                 break
             damping = max(6 * damping, 3.0)
         if before - cost < (0.3 if variances is None else 0.05):
             break
-    return fit, cost + float(np.linalg.slogdet(curvature)[1])
+    return Weighed(fit, belief, cost + float(np.linalg.slogdet(curvature)[1]), float(deviates[-1]))
 
 
 def surprises(fit: Fit, beliefs: list[Belief], variances: Array) -> Array:
@@ -137,6 +166,6 @@ def surprises(fit: Fit, beliefs: list[Belief], variances: Array) -> Array:
 def variance_of(fit: Fit, belief: Belief, variances: Array, gradients: Array) -> Array:
     """What the shapes leave open in quantities whose `gradients` by the parameters are the rows given."""
     spread = shapes.spread(len(fit.parameters), belief)
-    precision = spread.T @ fit.normal_equations(variances)[0] @ spread + np.eye(spread.shape[1])
+    precision = fit.normal_equations(variances, spread)[0] + np.eye(spread.shape[1])
     along = gradients @ spread
     return np.asarray(np.einsum("qp,pq->q", along, np.linalg.solve(precision, along.T)))

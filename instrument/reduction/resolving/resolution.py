@@ -11,11 +11,13 @@ from instrument.errors import LabError
 from instrument.reduction import axes, slicing
 from instrument.reduction.resolving import areas, clusters, known, shapes
 from instrument.reduction.resolving.areas import Estimate
-from instrument.reduction.resolving.counting import counted
+from instrument.reduction.resolving.counting import counted, unexplained
 from instrument.reduction.resolving.windows import FEWEST_SCANS, Window, window_of
 
-_UNCERTAIN = 0.05  # of an area: an sd above this is flagged
+_UNCERTAIN = 0.15  # of an area: an sd above this is flagged
 _MISFIT = 0.03  # of a component's signal: an unexplained peak above this is flagged
+_FOREIGN = 0.004  # and above this, if it lies under the component and has another spectrum
+_LOW = 0.03  # of the tallest component
 _BENT = 1.5  # AU, above which few detectors are linear
 
 
@@ -71,31 +73,40 @@ def resolve(
     spectra = known.on_axis(standards, run.wavelengths)
     components: list[Component] = []
     skipped: list[float] = []
-    baseline, total = np.full(run.x.size, np.nan), np.zeros(run.x.size)
+    model = np.full(run.x.size, np.nan)
     for cluster in groups:
         window = window_of(run, trace, cluster) if cluster.seeds else None
         if window is None:
             skipped += [seed.time for seed in cluster.seeds]
             continue
-        fit, unexplained = counted(window)
+        fit, needed = counted(window)
         if fit is None:
             continue
-        beyond = 0.0 if between else np.ptp(window.x) / 2
+        beyond = 0.0 if between else 2 * np.ptp(window.x)
         limits = max(run.x[0], window.x[0] - beyond), min(run.x[-1], window.x[-1] + beyond)
         estimate = areas.estimated(window, fit, limits)
-        components += _components(run, trace, window, estimate, spectra, unexplained)
-        parts = areas.modelled(estimate.fit, window.signal)
+        components += _components(run, trace, window, estimate, spectra, unexplained(estimate.fit, needed))
         inside = (run.x >= window.x[0]) & (run.x <= window.x[-1])
-        baseline[inside] = np.interp(run.x[inside], window.x, parts[-1])
-        total[inside] += np.interp(run.x[inside], window.x, parts[:-1].sum(axis=0))
+        model[inside] = np.interp(run.x[inside], window.x, areas.modelled(estimate.fit, window.signal))
+    tallest = max((one.height for one in components if one.height > 0), default=0.0)
+    components = [one for one in components if not _is_baseline(one, tallest)]
+    baseline = model.copy()
+    for one in components:
+        baseline -= np.interp(run.x, one.profile.x, one.profile.y, left=0, right=0)
     return Resolution(
         tuple(sorted(components, key=lambda component: component.time)),
         trace,
         _like(trace, run.x, baseline, "baseline of the components"),
-        _like(trace, run.x, baseline + total, "sum of the components"),
-        _like(trace, run.x, trace.usable - baseline - total, "less its components"),
+        _like(trace, run.x, model, "sum of the components"),
+        _like(trace, run.x, trace.usable - model, "less its components"),
         tuple(skipped),
     )
+
+
+def _is_baseline(component: Component, tallest: float) -> bool:
+    """A low rise that fits badly and whose area is lost in its sd is a wave of the baseline, not a substance."""
+    doubtful = {"misfit", "cut"} & set(component.flags) and "uncertain" in component.flags
+    return bool(doubtful) and component.height < _LOW * tallest
 
 
 def _like(trace: Trace, x: Array, y: Array, words: str) -> Trace:
@@ -126,7 +137,12 @@ def _with_standards(
 
 
 def _components(
-    run: Run, trace: Trace, window: Window, estimate: Estimate, standards: dict[str, Array], unexplained: float
+    run: Run,
+    trace: Trace,
+    window: Window,
+    estimate: Estimate,
+    standards: dict[str, Array],
+    left_over: tuple[float, Array],
 ) -> list[Component]:
     fit, scale = estimate.fit, axes.area_scale(run.x_unit)
     spectra = areas.spectra_of(window, fit)
@@ -135,7 +151,9 @@ def _components(
     spectra, heights, integrals = mixing @ spectra, mixing @ estimate.heights, turned @ estimate.integrals
     x = run.x[(run.x >= window.x[0]) & (run.x <= window.x[-1])]
     profiles = turned @ shapes.heights(fit.parameters, (x - window.x[0]) / window.width)
-    sizes = np.linalg.norm(fit.profiles, axis=0) * np.linalg.norm(fit.amounts, axis=1)
+    overlaps = (profiles @ profiles.T > 0.1 * np.outer(*[np.linalg.norm(profiles, axis=1)] * 2)) ^ np.eye(
+        len(names), dtype=bool
+    )
     top = np.fmax.reduce(window.signal)
     saturated = np.isnan(window.signal).any() or window.per_au * top > _BENT
     components = []
@@ -144,8 +162,8 @@ def _components(
         area, sd = heights[index] * integrals[index], sds[index]
         reasons = {
             "uncertain": not sd <= _UNCERTAIN * abs(area),
-            "misfit": unexplained > _MISFIT * sizes[index],
-            "negative": area < -3 * sd,
+            "misfit": max(left_over[0] / _MISFIT, left_over[1][index] / _FOREIGN) > fit.sizes[index],
+            "negative": area < -3 * sd or (heights * integrals < -0.01 * abs(area))[overlaps[index]].any(),
             "saturated": saturated,
             "cut": max(profile[0], profile[-1]) > 0.05,
             "crowded": window.cluster.crowded,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from instrument.data import Array, Run, Trace, units
 from instrument.reduction.resolving.clusters import Cluster, jitter
@@ -10,6 +11,8 @@ from instrument.reduction.resolving.projection import Problem
 from instrument.reduction.resolving.shapes import FWHM
 
 FEWEST_SCANS = 10
+# Mobile phases absorb in the far UV. Zeroing hides that, but the detector bends so many times more there.
+_SOLVENT = (195.0, 212.0), (8.0, 1.0)
 _MOST_COLUMNS = 10
 _WEIGHT_OF_BENDING = 0.005  # AU of error at 1 AU, growing as the square, which a wavelength's weight allows for
 
@@ -26,11 +29,12 @@ class Window:
     y: Array
     signal: Array
     width: float  # the problem's unit of time; its zero is the first scan
-    used: Array
+    used: NDArray[np.bool]
     noise: Array
     directions: Array
     problem: Problem
     per_au: float  # absorbance for one unit of y; 0 if y is no absorbance
+    bending: Array  # the same for each used wavelength, but more where the detector bends sooner
 
 
 def window_of(run: Run, trace: Trace, cluster: Cluster) -> Window | None:
@@ -45,6 +49,7 @@ def window_of(run: Run, trace: Trace, cluster: Cluster) -> Window | None:
     x, y, signal, used = x[kept], np.where(good, y, np.nan)[kept], signal[kept], good[kept].all(axis=0)
     if np.unique(x).size < FEWEST_SCANS or not used.any():
         return None
+    used = np.asarray(used)
     width = max(cluster.seeds, key=lambda seed: seed.share).fwhm / FWHM
     first, last = cluster.seeds[0], cluster.seeds[-1]
     flanks = (x < first.time - 2 * first.fwhm) | (x > last.time + 3 * last.fwhm)
@@ -55,15 +60,16 @@ def window_of(run: Run, trace: Trace, cluster: Cluster) -> Window | None:
     values = y[:, used]
     net = values - baseline @ (baseline.T @ values)
     per_au = units.factor(run.y_unit, "AU") if units.dimension(run.y_unit) == units.dimension("AU") else 0.0
-    noise = np.hypot(_noise(net, powers, flanks), _WEIGHT_OF_BENDING * per_au * np.ptp(net, axis=0) ** 2)
+    bending = per_au * np.interp(run.wavelengths[used], *_SOLVENT)
+    noise = np.hypot(_noise(net, powers, flanks), _WEIGHT_OF_BENDING * bending * np.ptp(net, axis=0) ** 2)
     net /= noise
     directions = _directions(net, len(cluster.seeds) + 3)
     block = int(np.clip(np.count_nonzero(np.abs(x - first.time) < width / 2), 1, x.size // 5))
     problem = Problem((x - x[0]) / width, baseline, net @ directions, block)
-    return Window(cluster, x, y, signal, width, used, noise, directions, problem, per_au)
+    return Window(cluster, x, y, signal, width, used, noise, directions, problem, per_au, bending)
 
 
-def _noise(net: Array, powers: Array, flanks: Array) -> Array:
+def _noise(net: Array, powers: Array, flanks: NDArray[np.bool]) -> Array:
     """Of each wavelength: the scatter beside the peaks, which takes in slow noise and a baseline that wanders."""
     fast = jitter(net)
     freedom = np.count_nonzero(flanks) - powers.shape[1]

@@ -1,0 +1,49 @@
+"""Which belief about the shapes the data favour: a formula or none, smooth or rough, shared or not."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from instrument.reduction.resolving import families
+from instrument.reduction.resolving.projection import Fit, Weighed, fitted, surprises
+from instrument.reduction.resolving.shapes import Belief
+
+_ROUGHNESSES = (0.0, 0.1, 0.4)
+_DIFFERENCES = (0.0, 0.25, 1.0)
+_ODDS_OF_SHARING = 4.0  # -2 log of the odds, before the data, that neighbours differ in shape
+_ODDS_OF_A_FORMULA = 3.0  # and that any one formula holds
+_MOST_FORMULAS, _NEAR = 4, 0.08
+
+
+class Choice(NamedTuple):
+    """The fits that were tried, the most probable first, and the one in which the shapes were most free."""
+
+    ranked: list[Weighed]
+    loose: Fit
+
+
+def _odds(belief: Belief) -> float:
+    return _ODDS_OF_SHARING * bool(belief.difference) + _ODDS_OF_A_FORMULA * (belief.family is not None)
+
+
+def chosen(start: Fit) -> Choice:
+    differences = _DIFFERENCES if len(start.parameters) > 1 else _DIFFERENCES[:1]
+    loose = fitted(start, Belief(_ROUGHNESSES[1], differences[-1])).fit
+    variances = loose.variances()
+    beliefs = [Belief(roughness, difference) for roughness in _ROUGHNESSES for difference in differences]
+    favoured = beliefs[int(np.argmin(surprises(loose, beliefs, variances) + [_odds(belief) for belief in beliefs]))]
+    tried = [fitted(loose, favoured, variances)]
+    # Where the shapes are free, a fit can settle with the signal shared out wrongly. A formula leads it out.
+    formulas = [
+        fitted(Fit(start.problem, redrawn), Belief(0.0, 0.0, 0.0, family), variances, place=place, steps=15)
+        for family, place, redrawn in families.nearest(
+            start.parameters, int(start.sizes.argmax()), _MOST_FORMULAS, _NEAR
+        )
+    ]
+    if formulas:
+        best = min(formulas, key=lambda one: one.surprise)
+        if best.surprise > tried[0].surprise - 5:
+            nearly = Belief(favoured.roughness, 0.0, 0.5, best.belief.family)
+            formulas.append(fitted(best.fit, nearly, variances, place=best.place))
+    ranked = [one._replace(surprise=one.surprise + _odds(one.belief)) for one in tried + formulas]
+    return Choice(sorted(ranked, key=lambda one: one.surprise), loose)
