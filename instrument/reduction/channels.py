@@ -20,6 +20,7 @@ _FEWEST = 5
 _DISTINCT, _UNLIKE_FLAT = 0.03, 0.3
 # A smooth misfit has about this many independent parts, however many diodes there are.
 _BANDS = 4
+_THIRD = 0.6745 * 20**0.5  # the median size of the third differences of unit noise
 
 
 class Likeness(NamedTuple):
@@ -75,6 +76,9 @@ class Channel:
         shares = inverse @ y
         left = y - self.design @ shares
         noise = float(weights.values @ weights.values * ((self.noise / self.roughness) ** 2).sum())
+        # The standards' spectra are noisy too, and their jitter from one wavelength to the next tells how much.
+        jitter = np.median(np.abs(np.diff(self.design * self.roughness[:, np.newaxis], 3, axis=0)), axis=0) / _THIRD
+        noise += y.size * float(((jitter * shares) ** 2).sum())
         # Neighbouring diodes share their noise, so its power is itself uncertain: allow three times the mean.
         excess = np.sqrt(max(float(left @ left) - 3 * noise, 0.0))
         own = self.design[:, 0] * shares[0] + left

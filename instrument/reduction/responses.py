@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Analyte:
     def amounts(self) -> Array:
         return np.array([level.amount for level in self.levels])
 
-    @property
+    @cached_property
     def usual(self) -> StandardPeak:
         """The strongest level's peak, at the median time and width of all."""
         peaks = [peak for peak, amount in zip(self.peaks, self.amounts, strict=True) if amount]

@@ -6,6 +6,7 @@ from typing import Any
 from instrument.commands.arguments import Comma, FilePath, Keyword, NewName, Number, Word
 from instrument.commands.phrases import AmountUnit, Maybe, OneOf, Phrase
 from instrument.commands.registry import verb
+from instrument.commands.scanner import Scanner
 from instrument.data import Array
 from instrument.data.standard import Standard
 from instrument.errors import LabError
@@ -30,6 +31,11 @@ NUMBERS = (
     ),
     Comma(),
 )
+
+
+class _UnitBeforeAt(AmountUnit):
+    def starts(self, scanner: Scanner) -> bool:
+        return super().starts(scanner) and not Keyword("at", whole=True).starts(scanner)
 
 
 def show_beside(lab: Lab, name: str, x: Array, y: Array, model: Array, origin: str) -> None:
@@ -105,7 +111,7 @@ def _peak_standard(lab: Lab, name: str, amount: float, unit: str, time: float) -
     "standard",
     NewName("name", "the substance"),
     Number("amount", "how much of it there is", low=0),
-    AmountUnit(),
+    _UnitBeforeAt(),
     Maybe(Keyword("at"), Number("time", "a time on its peak", shown="T")),
     example="standard cortisone 8 ppm",
     aliases=["std"],
