@@ -170,15 +170,20 @@ def _divided(outline: Outline, group: Group, room: tuple[int, int], baseline: st
             whole = _less_sure(replace(whole, time=summit, flags=(*whole.flags, "on-a-step")), whole.area)
         skims = [(top, _skimmed(outline, top, max(a, c), min(b, d))) for top, c, d in riders if a < top.index < b]
         small = [peak for top, peak in skims if _stands_out(samples, peak, top)]
-        inner = [] if small or "flat-topped" in whole.flags else shoulder_cuts(samples, apex, a, b)
+        skimmed = [top.index for top, _ in skims]
+        inner = [] if "flat-topped" in whole.flags else shoulder_cuts(samples, apex, a, b, skimmed, keen=shoulders)
         if inner and shoulders:
-            peaks += _at_shoulders(samples, line, whole, [a, *inner, b], apex)
-            continue
-        whole = _less_sure(whole, *(peak.area_sd for peak in small))
-        flags = whole.flags + ("shouldered",) * bool(inner)
-        whole = replace(whole, area=whole.area - sum(peak.area for peak in small), flags=flags)
-        peaks += small + [whole] * _stands_out(samples, whole, apex)
+            parts = _at_shoulders(samples, line, whole, [a, *inner, b], apex)
+        else:
+            parts = [replace(whole, flags=whole.flags + ("shouldered",) * bool(inner))]
+        remains = (_without_riders(part, small) for part in parts)
+        peaks += small + [part for part in remains if _stands_out(samples, part, apex)]
     return peaks
+
+
+def _without_riders(peak: Peak, riders: list[Peak]) -> Peak:
+    its = [rider for rider in riders if peak.start <= rider.time < peak.end]
+    return _less_sure(replace(peak, area=peak.area - sum(one.area for one in its)), *(one.area_sd for one in its))
 
 
 def _at_shoulders(samples: Samples, line: Baseline, whole: Peak, cuts: list[int], apex: Apex) -> list[Peak]:
@@ -189,7 +194,7 @@ def _at_shoulders(samples: Samples, line: Baseline, whole: Peak, cuts: list[int]
         floors = samples.y[[a, b]] - line.at(samples.x[[a, b]])
         crossing = (_crossing(samples, cut, floor, apex.width / 2) for cut, floor in zip((a, b), floors, strict=True))
         parts.append(_less_sure(part, *crossing))
-    return [part for part in parts if part.area > 0]
+    return parts
 
 
 def _crossing(samples: Samples, cut: int, floor: float, half_width: float) -> float:

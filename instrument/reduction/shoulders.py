@@ -31,15 +31,31 @@ def with_slight_tops(outline: Outline, group: Group) -> Group:
     return Group(first, last, tuple(sorted([*group.apexes, *apart], key=lambda apex: apex.index)))
 
 
-def shoulder_cuts(samples: Samples, apex: Apex, first: int, last: int) -> list[int]:
-    """The points that part a peak from its shoulders. A lone peak bulges once, and each shoulder bulges again."""
-    reach = max(2, round(min(apex.left, apex.right) / 2))
+def shoulder_cuts(samples: Samples, apex: Apex, first: int, last: int, riders: list[int], *, keen: bool) -> list[int]:
+    """The points that part a peak from its shoulders. It bulges once, and again at each shoulder or rider.
+
+    Unless `keen`, only those count that are large beside the peak itself.
+    """
+    cuts = _cuts(samples, apex, first, last, riders, 4, 0.01) if keen else []
+    # The finer search is the noisier, and can miss what the coarser one sees.
+    return cuts or _cuts(samples, apex, first, last, riders, 2, 0.06)
+
+
+def _cuts(
+    samples: Samples, apex: Apex, first: int, last: int, riders: list[int], fineness: int, share: float
+) -> list[int]:
+    reach = max(2, round(min(apex.left, apex.right) / fineness))
     points = np.arange(first + reach, last - reach + 1)
     if points.size < 7:
         return []
     x, y, sd = samples.around(points + reach * np.arange(-1, 2)[:, None], reach // 3)
     bulge = above_chord(x, y)
     noise = np.maximum(sd[1], samples.step / 2)
-    least = np.maximum(10 * noise, 0.06 * bulge.max())
-    tops = [top for _, top, _ in swings(bulge, least) if bulge[top] > 4 * noise[top] + 0.01 * bulge.max()]
+    least = share * bulge.max()
+    tops = [
+        top
+        for before, top, after in swings(bulge, np.maximum(10 * noise, least))
+        if bulge[top] > 4 * noise[top] + least / 6
+        and not any(points[before] < rider < points[after] and abs(rider - points[top]) < 2 * reach for rider in riders)
+    ]
     return [int(points[a + bulge[a:b].argmin()]) for a, b in pairwise(tops)]

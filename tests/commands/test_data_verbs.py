@@ -72,6 +72,6 @@ def test_zoom_and_pan_stay_on_the_data(run):
 
 
 def test_a_fault_is_reported_and_the_data_stay(run, monkeypatch):
-    monkeypatch.setattr(peaks, "integrate", lambda _: 1 / 0)
+    monkeypatch.setattr(peaks, "integrate", lambda _, **options: 1 / 0)
     assert "ZeroDivisionError" in run.attempt("integrate")["error"]
     assert run.rows("list")[0]["points"] == 401
