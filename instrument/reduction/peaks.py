@@ -17,7 +17,15 @@ from instrument.reduction.dips import bridge_dips
 from instrument.reduction.limits import DWARFED, Group, Outline, find_groups, grounded
 from instrument.reduction.riders import sort_out
 from instrument.reduction.samples import Samples
-from instrument.reduction.screening import cut_off, is_clipped, is_corner, is_flat, swells_among, without_drift
+from instrument.reduction.screening import (
+    cut_off,
+    is_clipped,
+    is_corner,
+    is_flat,
+    is_rounded_wander,
+    swells_among,
+    without_drift,
+)
 from instrument.reduction.shoulders import shoulder_cuts, with_slight_tops
 from instrument.reduction.tops import top_of
 
@@ -70,7 +78,7 @@ def integrate(trace: Trace, *, baseline: str = "auto", shoulders: bool = False) 
     if baseline not in BASELINES:
         raise LabError(f"There is no baseline `{baseline}`. Choose from {', '.join(BASELINES)}.")
     samples = Samples(trace)
-    if samples.size < 6 or np.isnan(samples.sd).any():
+    if samples.size < 6 or np.isnan(samples.sd).any() or is_rounded_wander(samples):
         return []
     raw, (samples, dips) = samples, bridge_dips(samples)
     apexes = without_drift(samples, find_apexes(samples))

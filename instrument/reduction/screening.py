@@ -19,6 +19,18 @@ def without_drift(samples: Samples, apexes: list[Apex]) -> list[Apex]:
     return [apex for apex in apexes if apex.index not in drift]
 
 
+def is_rounded_wander(samples: Samples) -> bool:
+    """Whether a trace is only slow noise of a few counts, whose still stretches make it look quieter than it is."""
+    if not samples.step or np.ptp(samples.y) > 20 * samples.step:
+        return False
+    spread = samples.y - np.median(samples.y)
+    # Noise swings to and fro many times, and about as far down as up. Peaks only go up.
+    sides = np.sign(spread[spread != 0])
+    swings = np.count_nonzero(sides[1:] != sides[:-1])
+    gaussian = spread.max() < max(significance(samples.size) * spread.std(), 2 * samples.step)
+    return bool(swings >= 6 and gaussian and spread.max() <= samples.step - 2 * spread.min())
+
+
 def swells_among(outline: Outline, groups: list[Group]) -> set[Apex]:
     """Long, full arches of the baseline, which the far narrower and taller peaks of the same trace show up."""
     size, swells = outline.y.size, set[Apex]()

@@ -73,6 +73,14 @@ def test_noise_has_no_peaks(seed):
     assert peaks_of(np.round(0.2 * noise(seed) + X / 700)) == []
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_slow_rounded_noise_has_no_peaks_and_hides_none(seed):
+    slow = np.convolve(noise(seed), gaussian(30, 6, 1, X[:61]), "same")
+    y = 1.2 * slow / slow.std()
+    assert peaks_of(np.round(y)) == []
+    assert max(peaks_of(np.round(y + gaussian(900, 10, 300))), key=lambda peak: peak.height).time == approx(900, abs=6)
+
+
 @pytest.mark.parametrize("y", [[], [1], [0, 5, 0], [2] * 50, [np.nan] * 50, list(range(50))])
 def test_traces_with_nothing_to_find(y):
     assert peaks_of(y, X[: len(y)]) == []
