@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from instrument.reduction.peaks import integrate_between as integrate_between
     from instrument.reduction.polarimetry import dfit as dfit
     from instrument.reduction.purity import purity as purity
+    from instrument.reduction.resolving.resolution import resolve as resolve
     from instrument.reduction.slicing import crop as crop
     from instrument.reduction.slicing import spectrum as spectrum
     from instrument.reduction.slicing import trace as trace
@@ -44,6 +45,7 @@ _EXPORTS = {
     "reduction.peaks": ("integrate", "integrate_between"),
     "reduction.polarimetry": ("dfit",),
     "reduction.purity": ("purity",),
+    "reduction.resolving.resolution": ("resolve",),
     "reduction.slicing": ("crop", "spectrum", "trace", "value", "window_spectrum"),
     "reduction.smoothing": ("derivative", "smooth"),
     "reduction.suitability": ("suitability",),

@@ -20,7 +20,7 @@ _MOST_DRAWN = 4
 _MEANINGS = {
     "uncertain": "the sd is over 15 % of the area",
     "misfit": "the components leave a peak unexplained",
-    "negative": "the area is below zero",
+    "negative": "its area, or that of one fused with it, is below zero",
     "saturated": "points are missing, or too high to be linear; try another wavelength",
     "cut": "the peak runs past an end of the range",
     "crowded": "other peaks reach into the range that was fitted",
@@ -28,24 +28,24 @@ _MEANINGS = {
 
 
 def _draw(lab: Lab, name: str, nm: float, found: resolution.Resolution) -> list[tuple[str, str]]:
-    """Keep the datasets in place of those of the run's last resolution, and name each profile and spectrum."""
+    """Keep the datasets in place of those of the last resolution, and name each profile and spectrum."""
     data, components = lab.data, found.components
     for old, entry in list(data.shelf.entries.items()):
-        if entry.parent == name and entry.notes.get("resolved") and old.startswith(f"{name}."):
+        if entry.notes.get("resolved") == old:  # one that was given another name is kept
             data.drop(old)
 
-    def keep(suffix: str, curve: Curve) -> str:
-        kept = data.add(f"{name}.{suffix}", curve, parent=name, use=False)
-        data.annotate(kept, resolved=True)
+    def keep(wish: str, curve: Curve) -> str:
+        kept = data.add(data.free_name(wish), curve, parent=name, use=False)
+        data.annotate(kept, resolved=kept)
         return kept
 
     profiles = [keep(f"c{number}", one.profile) for number, one in enumerate(components, 1)]
     spectra = [keep(f"s{number}", one.spectrum) for number, one in enumerate(components, 1)]
     trace = found.trace
     net = replace(trace, y=trace.y - found.baseline.y, ceiling=None, origin=f"{trace.origin}, above its baseline")
-    whole = [keep("data", net), keep("sum", replace(found.model, y=found.model.y - found.baseline.y))]
+    whole = [keep("net", net), keep("sum", replace(found.model, y=found.model.y - found.baseline.y))]
     residual = keep("residual", found.residual)
-    drawn = sorted(np.argsort([-np.nan_to_num(one.area) for one in components])[:_MOST_DRAWN])
+    drawn = sorted(np.argsort([-np.nan_to_num(one.height) for one in components])[:_MOST_DRAWN])
     labelled = [one for one in components if one.height >= 0.01 * components[drawn[0]].height]
     data.annotate(whole[0], marks=[(one.time, one.name or f"{one.time:.2f}") for one in labelled])
     data.use(name)
@@ -70,7 +70,8 @@ def _draw(lab: Lab, name: str, nm: float, found: resolution.Resolution) -> list[
 def resolve(lab: Lab, nm: float, start: float | None = None, end: float = 0.0) -> Reply:
     """Take a run's peaks apart into components, fused or not.
 
-    Every wavelength is used, and the areas are those at NM. Each component's profile and spectrum become datasets.
+    Every wavelength is used, and the areas are those at NM. Each component's profile and spectrum become the
+    datasets c1, s1 and so on.
     Standards' spectra are used where they match. A result with no flags can be trusted within its sd.
     """
     name, run = lab.data.current_run()

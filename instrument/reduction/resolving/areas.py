@@ -51,7 +51,8 @@ def estimated(window: Window, start: Fit, limits: tuple[float, float]) -> Estima
 
     first, last = (np.array(limits) - window.x[0]) / window.width
     time = fit.problem.time[-1]
-    grid = np.concatenate([np.linspace(first, 0, 30), np.linspace(0, time, 300), np.linspace(time, last, 30)])
+    points = int(np.clip(10 * time / fit.fwhms.min(), 200, 5000))
+    grid = np.concatenate([np.linspace(first, 0, 30), np.linspace(0, time, points), np.linspace(time, last, 30)])
     weights = trapezoid_weights(grid) * window.width
     profiles, slopes = shapes.heights_and_slopes(fit.parameters, grid)
     signal, solver = np.nan_to_num(window.signal), solver_for(fit, window.signal)
@@ -59,7 +60,9 @@ def estimated(window: Window, start: Fit, limits: tuple[float, float]) -> Estima
     gradients = -integrals[:, None] * (solver @ fit.slopes) * np.repeat(heights, SIZE)
     for index, own in enumerate(weights @ slopes):
         gradients[index, index * SIZE : (index + 1) * SIZE] += heights[index] * own
-    doubt = Belief(belief.roughness, max(belief.difference, _HIDDEN_DIFFERENCE))
+    # The worse the residual is beside the noise, the more of a difference it can hide.
+    hidden = _HIDDEN_DIFFERENCE * min(float(np.sqrt(variances.max())), 3.0)
+    doubt = Belief(belief.roughness, max(belief.difference, round(hidden / 0.05) * 0.05))
     residual = (window.signal - modelled(fit, window.signal))[np.isfinite(window.signal), None]
     noise = max(residual.var(), fit.problem.slow_variance(residual)[0]) if np.isfinite(heights).all() else np.nan
     noise_sd = integrals * np.sqrt(noise * (solver**2).sum(axis=1))

@@ -34,12 +34,11 @@ def chosen(start: Fit) -> Choice:
     favoured = beliefs[int(np.argmin(surprises(loose, beliefs, variances) + [_odds(belief) for belief in beliefs]))]
     tried = [fitted(loose, favoured, variances)]
     # Where the shapes are free, a fit can settle with the signal shared out wrongly. A formula leads it out.
-    formulas = [
-        fitted(Fit(start.problem, redrawn), Belief(0.0, 0.0, 0.0, family), variances, place=place, steps=15)
-        for family, place, redrawn in families.nearest(
-            start.parameters, int(start.sizes.argmax()), _MOST_FORMULAS, _NEAR
-        )
-    ]
+    formulas: list[Weighed] = []
+    for family, place, redrawn in families.nearest(start.parameters, int(start.sizes.argmax()), _MOST_FORMULAS, _NEAR):
+        rival = min(one.surprise for one in tried + formulas)
+        exactly = Belief(0.0, 0.0, 0.0, family)
+        formulas.append(fitted(Fit(start.problem, redrawn), exactly, variances, place=place, steps=15, rival=rival))
     if formulas:
         best = min(formulas, key=lambda one: one.surprise)
         if best.surprise > tried[0].surprise - 5:

@@ -12,6 +12,7 @@ from instrument.reduction.axes import area_scale
 _MOST_SEEDS = 6
 # In widths at half height: how far a peak is taken to reach, and how much baseline is wanted beyond that.
 _FRONT, _TAIL, _FARTHEST, _MARGIN = 1.6, 2.2, 8.0, 3.5
+_LONGEST = 30.0  # and how long a window may be
 _FAINTEST = 1e-3  # of the tallest peak
 _INTRUDING = 0.02  # of the tallest peak in a window
 _HUMP = 6.0  # a rise so many times wider than a peak that stands on it is baseline
@@ -91,7 +92,9 @@ def _same(one: Seed, other: Seed) -> bool:
 
 
 def _stands_on(peak: Seed, hump: Seed) -> bool:
-    return hump.fwhm > _HUMP * peak.fwhm and hump.start < peak.time < hump.end and peak.share > hump.share
+    wide = hump.fwhm > _HUMP * peak.fwhm and hump.start < peak.time < hump.end and peak.share > hump.share
+    faint = hump.fwhm > _HUMP / 2 * peak.fwhm and hump.share < _INTRUDING * peak.share
+    return wide or (faint and hump.start - hump.fwhm < peak.time < hump.end + hump.fwhm)
 
 
 def _groups(seeds: list[Seed]) -> list[list[Seed]]:
@@ -144,8 +147,13 @@ def _between(first: Seed, second: Seed) -> float:
     return first.time + (second.time - first.time) * first.fwhm / (first.fwhm + second.fwhm)
 
 
-def cluster_between(seeds: list[Seed], start: float, end: float) -> Cluster:
-    """The window as it was given, with its tallest peaks."""
-    inside = sorted((seed for seed in seeds if start < seed.time < end), key=lambda seed: -seed.share)
-    group = sorted(inside[:_MOST_SEEDS])
-    return Cluster(tuple(group), start, end, _crowded(group, seeds, start, end))
+def clusters_between(seeds: list[Seed], start: float, end: float) -> list[Cluster]:
+    """The window as it was given, unless it is too long or too full for one baseline."""
+    inside = [seed for seed in seeds if start < seed.time < end]
+    if not inside:
+        return []
+    if len(inside) <= _MOST_SEEDS and end - start <= _LONGEST * max(inside, key=lambda seed: seed.share).fwhm:
+        windows = [(inside, start, end)]
+    else:
+        windows = [(list(one.seeds), max(one.start, start), min(one.end, end)) for one in clusters_of(inside)]
+    return [Cluster(tuple(group), low, high, _crowded(group, seeds, low, high)) for group, low, high in windows]

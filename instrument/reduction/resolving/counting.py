@@ -19,6 +19,7 @@ _BENDING = 0.15  # the share of its absorbance that a detector may lose at 1 AU
 _IMPERFECTION = 1e-3  # of a peak's signal, by which its spectrum may change as it passes at any absorbance
 _SHIFTING = 0.008  # and by which it may change besides at 1 AU, as the band disturbs the solvent
 _SKEW = 0.04  # of the time between scans, by which one wavelength may lag another
+_MINOR = 0.05  # of the tallest peak: lower clusters get only the quick starts
 _CLOSE = 0.9  # widths at half height, within which two equal peaks show no valley
 _OVER_BACKGROUND = 12.0  # how many times more a component must explain than a peak put anywhere in the window
 
@@ -84,6 +85,8 @@ def _starts(window: Window, fit: Fit, place: float) -> Iterator[Fit]:
     halved[nearest] -= aside
     for start in (halved, np.append(apexes, place))[:: 1 if abs(place - apexes[nearest]) < fwhms[nearest] else -1]:
         yield _from_gaussians(window, start, narrower)
+    if max(seed.share for seed in window.cluster.seeds) < _MINOR:
+        return
     yield fitted(Fit(window.problem, shapes.gaussians(halved, narrower)), _LOOSE, steps=20).fit
     # An odd shape is a long way from a Gaussian, so it is tried as it stands, on either side.
     for shift in (2 * aside, -2 * aside):

@@ -38,7 +38,7 @@ def _log_normal(u: Array, skew: float) -> Array:
 
 def _gamma(u: Array, skew: float) -> Array:
     since = np.maximum(1 + skew * u, 1e-30)
-    return np.exp((np.log(since) - since + 1) / skew**2)
+    return np.asarray(np.exp((np.log(since) - since + 1) / skew**2))
 
 
 def _haarhoff_van_der_linde(u: Array, overload: float) -> Array:

@@ -43,7 +43,7 @@ class Fit:
         heights, self._slopes = shapes.heights_and_slopes(parameters, problem.time)
         self.profiles = problem.above_baseline(heights.T)
         gram = self.profiles.T @ self.profiles
-        self.solver: Array = np.linalg.solve(gram + 1e-9 * np.eye(len(gram)), self.profiles.T)
+        self.solver: Array = np.asarray(np.linalg.inv(gram + 1e-9 * np.eye(len(gram))) @ self.profiles.T)
         self.amounts = self.solver @ problem.scores
         self.residual = problem.scores - self.profiles @ self.amounts
         self._flanks = shapes.flat_flanks(parameters)
@@ -107,11 +107,18 @@ class Weighed(NamedTuple):
 
 
 def fitted(
-    start: Fit, belief: Belief, variances: Array | None = None, *, place: float = 0.0, steps: int = 25
+    start: Fit,
+    belief: Belief,
+    variances: Array | None = None,
+    *,
+    place: float = 0.0,
+    steps: int = 25,
+    rival: float = np.inf,
 ) -> Weighed:
     """The most probable shapes, by Levenberg and Marquardt.
 
-    Without `variances`, the noise is taken from the residual as the fit goes on.
+    Without `variances`, the noise is taken from the residual as the fit goes on. The search is given up once it is
+    plain that the surprise will stay far above that of a `rival`.
     """
     count, centre = len(start.parameters), _centre(start.parameters)
     linear = shapes.spread(count, belief)
@@ -125,7 +132,9 @@ def fitted(
     unit, noise = np.eye(linear.shape[1] + 1), start.common_variance() if variances is None else variances
     # Begin with the shapes within this belief that the data can least tell from those of the start.
     offset = (start.parameters - placed(place * unit[-1])[0]).ravel()
-    held = linear.T @ start.normal_equations(noise)[0] + 100 * linear.T
+    held = 100 * linear.T
+    if start.parameters[:, shapes.SPLIT :].any() and (belief.freedom or belief.family is None):
+        held = held + linear.T @ start.normal_equations(noise)[0]
     deviates = np.append(np.linalg.solve(held @ linear + unit[1:, 1:], held @ offset), place)
     parameters, spread = placed(deviates)
     fit, damping = Fit(start.problem, parameters), 0.0
@@ -146,7 +155,7 @@ def fitted(
             if step @ gradient < 0.05:
                 break
             damping = max(6 * damping, 3.0)
-        if before - cost < (0.3 if variances is None else 0.05):
+        if before - cost < (0.3 if variances is None else 0.05) or cost - 20 * (before - cost) > rival + 30:
             break
     return Weighed(fit, belief, cost + float(np.linalg.slogdet(curvature)[1]), float(deviates[-1]))
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -68,14 +70,27 @@ def resolve(
     if (scans := np.unique(run.x[(run.x >= start) & (run.x <= end)]).size) < FEWEST_SCANS:
         mend = "Give a wider range, with baseline on both sides." if between else "Record more, or scan more often."
         raise LabError(f"Resolving needs {FEWEST_SCANS} scans, and there are {scans}. {mend}")
+    # The matrices are so small that threads would only wait for each other.
+    with _thread_pools().limit(limits=1):
+        return _resolved(run, trace, (start, end) if between else None, standards)
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def _resolved(run: Run, trace: Trace, between: tuple[float, float] | None, standards: Sequence[Standard]) -> Resolution:
     seeds = clusters.seeds_in(run, trace)
-    groups = [clusters.cluster_between(seeds, start, end)] if between else clusters.clusters_of(seeds)
+    groups = clusters.clusters_between(seeds, *between) if between else clusters.clusters_of(seeds)
     spectra = known.on_axis(standards, run.wavelengths)
     components: list[Component] = []
     skipped: list[float] = []
     model = np.full(run.x.size, np.nan)
     for cluster in groups:
-        window = window_of(run, trace, cluster) if cluster.seeds else None
+        window = window_of(run, trace, cluster)
         if window is None:
             skipped += [seed.time for seed in cluster.seeds]
             continue
@@ -88,8 +103,8 @@ def resolve(
         components += _components(run, trace, window, estimate, spectra, unexplained(estimate.fit, needed))
         inside = (run.x >= window.x[0]) & (run.x <= window.x[-1])
         model[inside] = np.interp(run.x[inside], window.x, areas.modelled(estimate.fit, window.signal))
-    tallest = max((one.height for one in components if one.height > 0), default=0.0)
-    components = [one for one in components if not _is_baseline(one, tallest)]
+    tallest = max((one.height for one in components if one.height > 0 and "cut" not in one.flags), default=0.0)
+    components = [one for one in components if not _is_baseline(one, tallest, trace)]
     baseline = model.copy()
     for one in components:
         baseline -= np.interp(run.x, one.profile.x, one.profile.y, left=0, right=0)
@@ -103,10 +118,13 @@ def resolve(
     )
 
 
-def _is_baseline(component: Component, tallest: float) -> bool:
-    """A low rise that fits badly and whose area is lost in its sd is a wave of the baseline, not a substance."""
+def _is_baseline(component: Component, tallest: float, trace: Trace) -> bool:
+    """Whether a rise that fits badly, and whose area is uncertain, is only a wave of the baseline."""
     doubtful = {"misfit", "cut"} & set(component.flags) and "uncertain" in component.flags
-    return bool(doubtful) and component.height < _LOW * tallest
+    seen = trace.y[(trace.x >= component.profile.x[0]) & (trace.x <= component.profile.x[-1])]
+    # One far taller than the signal itself is there only to cancel the baseline.
+    swing = np.fmax.reduce(seen) - np.fmin.reduce(seen)
+    return bool(doubtful) and (component.height < _LOW * tallest or component.height > 3 * swing)
 
 
 def _like(trace: Trace, x: Array, y: Array, words: str) -> Trace:
@@ -154,8 +172,8 @@ def _components(
     overlaps = (profiles @ profiles.T > 0.1 * np.outer(*[np.linalg.norm(profiles, axis=1)] * 2)) ^ np.eye(
         len(names), dtype=bool
     )
-    top = np.fmax.reduce(window.signal)
-    saturated = np.isnan(window.signal).any() or window.per_au * top > _BENT
+    signal = trace.usable[(run.x >= window.x[0]) & (run.x <= window.x[-1])]
+    spoiled = ~(window.per_au * signal <= _BENT)
     components = []
     for index, profile in enumerate(profiles):
         time = float(window.x[0] + window.width * fit.parameters[index, shapes.APEX])
@@ -164,7 +182,7 @@ def _components(
             "uncertain": not sd <= _UNCERTAIN * abs(area),
             "misfit": max(left_over[0] / _MISFIT, left_over[1][index] / _FOREIGN) > fit.sizes[index],
             "negative": area < -3 * sd or (heights * integrals < -0.01 * abs(area))[overlaps[index]].any(),
-            "saturated": saturated,
+            "saturated": (profile[spoiled] > 0.05).any(),
             "cut": max(profile[0], profile[-1]) > 0.05,
             "crowded": window.cluster.crowded,
         }

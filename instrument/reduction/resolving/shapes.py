@@ -27,7 +27,7 @@ _OUTWARD = np.diff(np.eye(SIZE)[SPLINE:], axis=0) * (np.tanh(_MIDDLES) / _STEP)[
 _AT_MIDDLES = (np.eye(SIZE)[SPLINE + 1 :] + np.eye(SIZE)[SPLINE:-1]) / 2 + np.outer(
     np.sign(_MIDDLES), np.eye(SIZE)[SPLIT]
 )
-# The least power of the distance by which a flank falls. A tail flatter than a Lorentzian's could not be told from baseline.
+# The least power of the distance by which a flank falls: a tail flatter than a Lorentzian's passes for baseline.
 _LEAST_POWER = np.interp(_DISTANCES, [2, 12], [0, 1.8])
 _STIFFNESS = 50.0
 
@@ -90,7 +90,7 @@ def _evaluated(parameters: Array, time: Array, with_slopes: bool) -> tuple[Array
 
 
 def flat_flanks(parameters: Array) -> tuple[Array, Array]:
-    """Penalties on flanks that fall too slowly, of shape (components, knots), and their derivatives by the parameters."""
+    """Penalties on flanks that fall too slowly, of shape (components, knots), and their derivatives."""
     least = _LEAST_POWER / _DISTANCES**2 * np.exp(np.clip(-2 * parameters @ _AT_MIDDLES.T, -30, 30))
     excess = np.minimum(parameters @ _OUTWARD.T + 0.98 - least, 0)
     return _STIFFNESS * excess, _STIFFNESS * (excess < 0)[..., None] * (_OUTWARD + 2 * least[..., None] * _AT_MIDDLES)
