@@ -46,7 +46,7 @@ def test_the_slopes_of_a_shape_are_its_derivatives():
     time = np.linspace(-6, 9, 40)
     nudged = shapes.heights(parameters + 1e-7 * np.eye(shapes.SIZE), time)
     heights, slopes = shapes.heights_and_slopes(parameters, time)
-    assert slopes[0].T == pytest.approx((nudged - heights) / 1e-7, abs=1e-5)
+    assert np.allclose(slopes[0].T, (nudged - heights) / 1e-7, atol=1e-5)
 
 
 @pytest.mark.parametrize("shape", [tailing, shouldered])
@@ -60,7 +60,7 @@ def test_components_are_counted_and_measured(shape, peaks):
     for one, area, (_, _, centre) in zip(found.components, areas, peaks, strict=True):
         assert abs(one.area - area) < 4 * one.area_sd
         assert one.spectrum.y / one.height == pytest.approx(band(centre), abs=0.03)
-        assert not one.flags
+        assert set(one.flags) <= ({"shoulder"} if shape is shouldered else set())
     assert np.nanstd(found.residual.y) == pytest.approx(0.05, rel=0.25)
 
 
@@ -69,6 +69,18 @@ def test_uneven_times_and_separate_clusters():
     run, areas = made([(0.4, 50, 250), (1.3, 60, 250), (1.36, 40, 275)], time=time)
     assert areas_of(run) == pytest.approx(areas, rel=0.02)
     assert areas_of(run, (1, 1.8)) == pytest.approx(areas[1:], rel=0.02)
+
+
+def test_readings_rounded_to_whole_counts():
+    run, areas = made([(1, 80, 250), (1.05, 20, 275)])
+    assert areas_of(replace(run, y=np.round(run.y))) == pytest.approx(areas, rel=0.1)
+
+
+def test_one_spectrum_gives_two_components_across_a_valley_and_a_flag_for_a_shoulder():
+    run, areas = made([(1, 80, 250), (1.07, 60, 250)])
+    assert areas_of(run) == pytest.approx(areas, rel=0.02)
+    (one,) = instrument.resolve(made([(1, 30, 250), (1.07, 80, 250)])[0], 260).components
+    assert "shoulder" in one.flags
 
 
 def test_a_bending_detector_adds_no_component():
@@ -80,7 +92,7 @@ def test_a_bending_detector_adds_no_component():
 
 def test_a_saturated_top_is_flagged_and_measured_from_the_flanks():
     run, areas = made([(1, 300, 260)])
-    (one,) = instrument.resolve(replace(run, y=np.minimum(run.y, 200), ceiling=200), 260).components
+    (one,) = instrument.resolve(replace(run, y=np.minimum(run.y, 120), ceiling=120), 260).components
     assert one.flags == ("saturated",)
     assert one.area == pytest.approx(areas[0], rel=0.02)
 

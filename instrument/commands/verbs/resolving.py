@@ -23,6 +23,7 @@ _MEANINGS = {
     "negative": "its area, or that of one fused with it, is below zero",
     "saturated": "points are missing, or too high to be linear; try another wavelength",
     "cut": "the peak runs past an end of the range",
+    "shoulder": "it may be two substances with one spectrum",
     "crowded": "other peaks reach into the range that was fitted",
 }
 

@@ -12,6 +12,7 @@ from instrument.reduction.resolving.projection import Fit, variance_of
 from instrument.reduction.resolving.shapes import SIZE, Belief
 from instrument.reduction.resolving.windows import Window
 
+_UNSEEN_OVERLAP = 0.1  # as a cosine between profiles: a low tail may pass under a neighbour unnoticed
 _HIDDEN_DIFFERENCE = 0.15  # which the sd allows for even where the data show none
 
 
@@ -76,7 +77,8 @@ def estimated(window: Window, start: Fit, limits: tuple[float, float]) -> Estima
     # Neighbours of unlike shapes lose the rule that tells whose is what where they overlap.
     unit = profiles / np.sqrt(profiles**2 @ weights)[:, None]
     sizes = np.abs(heights * integrals)
-    variance += (((unit * weights) @ unit.T * shapes.unlikeness(fit.parameters)) ** 2 @ sizes) * sizes
+    overlap = (unit * weights) @ unit.T + _UNSEEN_OVERLAP
+    variance += ((1.5 * overlap * shapes.unlikeness(fit.parameters)) ** 2 @ sizes) * sizes
     return Estimate(fit, heights, integrals, np.sqrt(variance + noise_sd**2), noise_sd)
 
 

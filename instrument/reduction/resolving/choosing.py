@@ -45,4 +45,6 @@ def chosen(start: Fit) -> Choice:
             nearly = Belief(favoured.roughness, 0.0, 0.5, best.belief.family)
             formulas.append(fitted(best.fit, nearly, variances, place=best.place))
     ranked = [one._replace(surprise=one.surprise + _odds(one.belief)) for one in tried + formulas]
+    # Two components that have run together can fit well by cancelling each other.
+    ranked = [one for one in ranked if one.fit.sizes.max() < 3 * np.linalg.norm(start.problem.scores)] or ranked
     return Choice(sorted(ranked, key=lambda one: one.surprise), loose)

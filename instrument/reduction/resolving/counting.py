@@ -20,7 +20,7 @@ _IMPERFECTION = 1e-3  # of a peak's signal, by which its spectrum may change as 
 _SHIFTING = 0.008  # and by which it may change besides at 1 AU, as the band disturbs the solvent
 _SKEW = 0.04  # of the time between scans, by which one wavelength may lag another
 _MINOR = 0.05  # of the tallest peak: lower clusters get only the quick starts
-_CLOSE = 0.9  # widths at half height, within which two equal peaks show no valley
+_CLOSE = 0.75  # widths at half height, within which two equal peaks show no valley
 _OVER_BACKGROUND = 12.0  # how many times more a component must explain than a peak put anywhere in the window
 
 

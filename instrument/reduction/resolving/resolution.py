@@ -184,6 +184,7 @@ def _components(
             "negative": area < -3 * sd or (heights * integrals < -0.01 * abs(area))[overlaps[index]].any(),
             "saturated": (profile[spoiled] > 0.05).any(),
             "cut": max(profile[0], profile[-1]) > 0.05,
+            "shoulder": len(names) == 1 and shapes.has_shoulder(fit.parameters),
             "crowded": window.cluster.crowded,
         }
         words = f"component at {time:.3f} {run.x_unit}"

@@ -109,6 +109,16 @@ def unlikeness(parameters: Array) -> Array:
     return np.asarray(np.abs(drawn[:, None] - drawn).max(axis=2))
 
 
+def has_shoulder(parameters: Array) -> bool:
+    """Whether a flank of the first component eases and then steepens again, by a tenth of its greatest slope."""
+    drawn = drawn_alike(parameters[:1], np.linspace(-2, 2, 81))[0]
+    for falls in (-np.diff(drawn[40:]), -np.diff(drawn[40::-1])):
+        between = np.minimum(np.maximum.accumulate(falls), np.maximum.accumulate(falls[::-1])[::-1])
+        if (between - falls).max() > 0.1 * falls.max():
+            return True
+    return False
+
+
 def mirrored(parameters: Array) -> Array:
     """The shapes, reversed in time."""
     return np.column_stack([parameters[:, :SPLIT], -parameters[:, SPLIT], parameters[:, : SPLINE - 1 : -1]])

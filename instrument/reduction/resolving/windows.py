@@ -61,7 +61,10 @@ def window_of(run: Run, trace: Trace, cluster: Cluster) -> Window | None:
     net = values - baseline @ (baseline.T @ values)
     per_au = units.factor(run.y_unit, "AU") if units.dimension(run.y_unit) == units.dimension("AU") else 0.0
     bending = per_au * np.interp(run.wavelengths[used], *_SOLVENT)
-    noise = np.hypot(_noise(net, powers, flanks), _WEIGHT_OF_BENDING * bending * np.ptp(net, axis=0) ** 2)
+    noise = np.hypot(
+        np.maximum(_noise(net, powers, flanks), _rounding(values)),
+        _WEIGHT_OF_BENDING * bending * np.ptp(net, axis=0) ** 2,
+    )
     net /= noise
     directions = _directions(net, len(cluster.seeds) + 3)
     block = int(np.clip(np.count_nonzero(np.abs(x - first.time) < width / 2), 1, x.size // 5))
@@ -78,6 +81,12 @@ def _noise(net: Array, powers: Array, flanks: NDArray[np.bool]) -> Array:
     basis = np.linalg.qr(powers[flanks]).Q
     slow = np.sqrt(((net[flanks] - basis @ (basis.T @ net[flanks])) ** 2).sum(axis=0) / freedom)
     return np.asarray(np.maximum(slow, 0.7 * fast))
+
+
+def _rounding(values: Array) -> float:
+    """The error of readings in whole counts, where they repeat so often that no noise shows beside the peaks."""
+    jumps = np.abs(np.diff(values, axis=0))
+    return float(jumps[jumps > 0].min() / np.sqrt(12)) if 0.3 < (jumps == 0).mean() < 1 else 0.0
 
 
 def _directions(net: Array, fewest: int) -> Array:
