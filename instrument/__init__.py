@@ -15,15 +15,15 @@ if TYPE_CHECKING:
     from instrument.formats.files import load as load
     from instrument.reduction.arithmetic import subtract as subtract
     from instrument.reduction.averaging import average as average
-    from instrument.reduction.conversion import absorbance as absorbance
-    from instrument.reduction.conversion import transmittance as transmittance
     from instrument.reduction.extrema import find_peaks as find_peaks
-    from instrument.reduction.fitting import fit as fit
-    from instrument.reduction.peaks import integrate as integrate
-    from instrument.reduction.peaks import integrate_between as integrate_between
-    from instrument.reduction.polarimetry import dfit as dfit
+    from instrument.reduction.fits.fitting import fit as fit
+    from instrument.reduction.integration.peaks import integrate as integrate
+    from instrument.reduction.integration.peaks import integrate_between as integrate_between
+    from instrument.reduction.light.conversion import absorbance as absorbance
+    from instrument.reduction.light.conversion import transmittance as transmittance
     from instrument.reduction.purity import purity as purity
     from instrument.reduction.resolving.resolution import resolve as resolve
+    from instrument.reduction.rotation.polarimetry import dfit as dfit
     from instrument.reduction.slicing import crop as crop
     from instrument.reduction.slicing import spectrum as spectrum
     from instrument.reduction.slicing import trace as trace
@@ -39,11 +39,11 @@ _EXPORTS = {
     "formats.files": ("export", "load"),
     "reduction.arithmetic": ("subtract",),
     "reduction.averaging": ("average",),
-    "reduction.conversion": ("absorbance", "transmittance"),
+    "reduction.light.conversion": ("absorbance", "transmittance"),
     "reduction.extrema": ("find_peaks",),
-    "reduction.fitting": ("fit",),
-    "reduction.peaks": ("integrate", "integrate_between"),
-    "reduction.polarimetry": ("dfit",),
+    "reduction.fits.fitting": ("fit",),
+    "reduction.integration.peaks": ("integrate", "integrate_between"),
+    "reduction.rotation.polarimetry": ("dfit",),
     "reduction.purity": ("purity",),
     "reduction.resolving.resolution": ("resolve",),
     "reduction.slicing": ("crop", "spectrum", "trace", "value", "window_spectrum"),

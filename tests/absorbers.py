@@ -4,9 +4,9 @@ import numpy as np
 
 from instrument.data import Spectrum
 from instrument.data.standard import Standard
-from instrument.reduction.calibration import calibrate
-from instrument.reduction.components import unmix
-from instrument.reduction.readings import read
+from instrument.reduction.amounts.calibration import calibrate
+from instrument.reduction.amounts.calibration_points import read
+from instrument.reduction.amounts.components import unmix
 from instrument.reduction.smoothing import derivative, smooth
 from instrument.reduction.uncertainty import Errors
 

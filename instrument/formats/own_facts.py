@@ -7,8 +7,8 @@ from typing import Any
 from instrument.data import Dataset
 from instrument.errors import LabError
 from instrument.formats.contract import ReadOptions
-from instrument.formats.headings import unit_spelled
 from instrument.formats.phrases import printable
+from instrument.formats.tables.headings import unit_spelled
 
 _VERSION = 1
 

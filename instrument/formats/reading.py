@@ -7,14 +7,16 @@ import numpy as np
 
 from instrument.data import Dataset, Run
 from instrument.errors import LabError
-from instrument.formats import agilent, boxcar_run, plain_table, spectroscopy, unreadable, vendor
+from instrument.formats import spectroscopy, unreadable, vendor
 from instrument.formats.andi import reader as andi
-from instrument.formats.chromatography import chemstation_csv, chromeleon, empower, openlab, shimadzu
+from instrument.formats.chromatography import agilent, chemstation_csv, chromeleon, empower, openlab, shimadzu
 from instrument.formats.contract import Loaded, Reader, ReadOptions
 from instrument.formats.jcamp import reader as jcamp
 from instrument.formats.phrases import described, printable
 from instrument.formats.source import Source
 from instrument.formats.spreadsheet import xlsx
+from instrument.formats.stored import boxcar_run
+from instrument.formats.tables import plain_table
 
 __all__ = ["Loaded", "ReadOptions", "read"]
 

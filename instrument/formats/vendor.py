@@ -14,9 +14,9 @@ from instrument.data.units import dimension, factor
 from instrument.errors import LabError
 from instrument.formats.chromatography.signals import Details, without_effect
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.headings import unit_spelled
 from instrument.formats.limits import MAX_BYTES, check_values
 from instrument.formats.phrases import described
+from instrument.formats.tables.headings import unit_spelled
 from instrument.formats.text import is_text
 
 _INSTALL = "pip install 'labtty[vendor]'"

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from instrument.data import Dataset
 from instrument.errors import LabError
-from instrument.formats import csv_table, workbook_writing
 from instrument.formats.andi import writer as andi
 from instrument.formats.jcamp import writer as jcamp
 from instrument.formats.paper import plot
 from instrument.formats.source import located, refusal
+from instrument.formats.spreadsheet import workbook_writing
+from instrument.formats.tables import csv_table
 
 # By suffix. A writer gives the file in pieces, so that a large run is never in memory twice.
 WRITERS: dict[str, Callable[[Dataset], Iterable[bytes]]] = {".csv": csv_table.encode, ".xlsx": workbook_writing.encode}

@@ -8,9 +8,9 @@ import numpy as np
 
 from instrument.data import Run, Trace
 from instrument.lab.lab import Lab
-from instrument.reduction.alignment import check_linear
-from instrument.reduction.peak_standards import check_chromatogram, retimed
-from instrument.reduction.peaks import Peak
+from instrument.reduction.amounts.alignment import check_linear
+from instrument.reduction.assay.peak_standards import check_chromatogram, retimed
+from instrument.reduction.integration.peaks import Peak
 
 
 def current_chromatogram(lab: Lab) -> tuple[str, Run | Trace]:

@@ -12,8 +12,8 @@ from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.view import PANES
 from instrument.lab.workspace import Workspace
-from instrument.reduction.calibration import Calibration
-from instrument.reduction.fitting import Fit
+from instrument.reduction.amounts.calibration import Calibration
+from instrument.reduction.fits.fitting import Fit
 
 _FEW_POINTS = 100
 

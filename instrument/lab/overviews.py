@@ -3,8 +3,8 @@
 from instrument.data import Run
 from instrument.lab.lab import Lab
 from instrument.lab.view import CHROMATOGRAM
-from instrument.reduction import run_peaks
-from instrument.reduction.alignment import Window
+from instrument.reduction.amounts.alignment import Window
+from instrument.reduction.integration import run_peaks
 
 
 def show_overview(lab: Lab, name: str, run: Run, band: Window | None, marks: list[tuple[float, str]]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from instrument.data import Array, Curve, Dataset, Run, Spectrum, Trace, units
 from instrument.errors import LabError
-from instrument.reduction import axes, scatter, slicing, smoothing
+from instrument.reduction import axes, pooled_noise, slicing, smoothing
 from instrument.reduction.uncertainty import Errors, interpolation
 
 D = TypeVar("D", bound=Dataset)
@@ -85,8 +85,8 @@ def mean_value(curve: Curve, start: float = -np.inf, end: float = np.inf) -> Mea
     spread = float(np.sqrt(left @ left / (y.size - 1))) if y.size > 1 else np.nan
     if curve.sd is None or not (np.isfinite(curve.sd[used]).all() and sd > 0):
         share = 1 / y.size if curve.sd is not None else sd**2 / float((errors.sd[used] ** 2).mean())
-        if scatter.runs_together(left) and not smoothing.steps_of(curve):
-            alike = scatter.autocorrelation(left)
+        if pooled_noise.runs_together(left) and not smoothing.steps_of(curve):
+            alike = pooled_noise.autocorrelation(left)
             share = min(share * (1 + alike) / (1 - alike), 0.5)
         sd = float(np.sqrt((left**2).mean() * _to_mean(share)))
     return Mean(float(y.mean()), sd, spread, y.size)
@@ -101,7 +101,7 @@ def _sd_from_scatter(rows: Array) -> Array:
     """Of the mean of the rows. A few rows give a poor variance, so it is pooled with that of the neighbours."""
     count = len(rows)
     variance = rows.var(axis=0, ddof=1) / count
-    steady = scatter.pooled(variance.ravel(), _ENOUGH_FREEDOM // (count - 1) | 1).reshape(variance.shape)
+    steady = pooled_noise.pooled(variance.ravel(), _ENOUGH_FREEDOM // (count - 1) | 1).reshape(variance.shape)
     return np.where(np.isnan(variance), np.nan, np.sqrt(steady))
 
 
@@ -121,7 +121,7 @@ def _disagreement(rows: Array, expected: Array) -> float | None:
     ratio = float((rows[:, known].var(axis=0, ddof=1) / expected[known]).mean())
     # Neighbours may share their errors, so only one point in ten is counted.
     freedom = (len(rows) - 1) * max(1, np.count_nonzero(known) / 10)
-    return float(np.sqrt(ratio)) if ratio > 2 and scatter.chance_of(ratio, freedom) < 0.001 else None
+    return float(np.sqrt(ratio)) if ratio > 2 and pooled_noise.chance_of(ratio, freedom) < 0.001 else None
 
 
 def _of_curves(blank: Any, curves: Sequence[Curve]) -> Curve:

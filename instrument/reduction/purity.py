@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from instrument.data import Array, Run, Trace, units
-from instrument.reduction import run_peaks
-from instrument.reduction.alignment import Window
-from instrument.reduction.run_peaks import FEWEST_WAVELENGTHS, RunPeak, robust_sd
+from instrument.reduction.amounts.alignment import Window
+from instrument.reduction.integration import run_peaks
+from instrument.reduction.integration.run_peaks import FEWEST_WAVELENGTHS, RunPeak, robust_sd
 
 Scans = NDArray[np.intp]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from instrument.data import Array, Trace, units
 from instrument.errors import LabError
-from instrument.reduction.peaks import Peak, integrate
+from instrument.reduction.integration.peaks import Peak, integrate
 
 NOISE_WIDTHS = 5
 _FEWEST_NOISE_POINTS = 8

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from instrument.commands.registry import all_verbs
-from instrument.formats import result_table
+from instrument.formats.tables import result_table
 from instrument.records import Body, Kind, Record
 from instrument.session.batch_jobs import SAMPLE, Job, Outcome
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from instrument.lab.curves import curves_of
-from instrument.reduction import peaks
+from instrument.reduction.integration import peaks
 
 
 @pytest.fixture

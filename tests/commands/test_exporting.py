@@ -12,10 +12,10 @@ import pytest
 import instrument
 from instrument.data import Run, Spectrum, Trace
 from instrument.errors import LabError
-from instrument.formats import result_table
 from instrument.formats.paper.drawing import figure_of
 from instrument.formats.paper.plot import Line, Plot
 from instrument.formats.paper.thinning import outline, pooled
+from instrument.formats.tables import result_table
 from instrument.lab.scene import scenes_of
 from tests.driving import Driver
 

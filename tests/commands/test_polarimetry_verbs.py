@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from instrument.data import Run, Spectrum, Trace
-from instrument.reduction.kinetics import first_order
+from instrument.reduction.fits.kinetics import first_order
 from instrument.reduction.spectral_density import noise_spectrum
 from tests.malus import ANGLES, NM, sucrose, sweep
 

@@ -12,9 +12,9 @@ from hypothesis.extra.numpy import arrays
 
 from instrument.data import Run, Spectrum, Trace
 from instrument.errors import LabError
-from instrument.formats.csv_table import encode
 from instrument.formats.reading import read
 from instrument.formats.source import fetch
+from instrument.formats.tables.csv_table import encode
 from instrument.formats.writing import write
 
 TRACE = Trace([0, 0.5, 1], [1.5, math.nan, 9], sd=[0.1, 0.2, 0.3], y_unit="mAU", ceiling=8)

@@ -3,7 +3,7 @@ import pytest
 
 from instrument.data.standard import amount_factor
 from instrument.errors import LabError
-from instrument.reduction.calibration import calibrate
+from instrument.reduction.amounts.calibration import calibrate
 from instrument.reduction.uncertainty import Errors
 from tests.absorbers import curve_deviations
 

@@ -7,8 +7,8 @@ from scipy.signal import savgol_filter
 from instrument.data import Run, Spectrum, Trace
 from instrument.data.standard import Standard
 from instrument.errors import LabError
-from instrument.reduction.components import unmix
-from instrument.reduction.matching import match_factor
+from instrument.reduction.amounts.components import unmix
+from instrument.reduction.amounts.matching import match_factor
 from instrument.reduction.slicing import crop, spectrum
 from instrument.reduction.smoothing import derivative, smooth
 from instrument.reduction.uncertainty import Errors

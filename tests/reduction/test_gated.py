@@ -7,12 +7,12 @@ import pytest
 from scipy.signal import lfilter
 
 from instrument import LabError, Spectrum, Trace, fit
-from instrument.reduction.cooking import cook
-from instrument.reduction.fitting import Estimate
-from instrument.reduction.gating import Gate
-from instrument.reduction.icing import ice
-from instrument.reduction.improvement import improvement
-from instrument.reduction.mobility import mobility
+from instrument.reduction.boxcar.cooking import cook
+from instrument.reduction.boxcar.gating import Gate
+from instrument.reduction.boxcar.icing import ice
+from instrument.reduction.boxcar.improvement import improvement
+from instrument.reduction.boxcar.mobility import mobility
+from instrument.reduction.fits.fitting import Estimate
 
 SCALES = {"volts_per_count": 1e-3, "zero_count": 10, "axis_unit": "us", "axis_start": 2.0, "axis_step": 10 / 256}
 # Stanley's figure 6-1. The integrator remembers 20 triggers, and a point comes every 10.

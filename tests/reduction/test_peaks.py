@@ -7,7 +7,7 @@ from scipy.special import erfc
 
 from instrument.data import Trace
 from instrument.errors import LabError
-from instrument.reduction.peaks import integrate, integrate_between
+from instrument.reduction.integration.peaks import integrate, integrate_between
 
 X = np.arange(2000.0)
 

@@ -3,7 +3,7 @@ import pytest
 
 from instrument.data import Run
 from instrument.errors import LabError
-from instrument.reduction.polarimetry import dfit
+from instrument.reduction.rotation.polarimetry import dfit
 from instrument.reduction.slicing import value
 from instrument.reduction.smoothing import smooth
 from instrument.reduction.uncertainty import Errors

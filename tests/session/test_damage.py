@@ -20,7 +20,7 @@ from instrument.commands.registry import verbs_at
 from instrument.commands.scanner import without_comment
 from instrument.commands.vocabulary import vocabulary_of
 from instrument.errors import LabError
-from instrument.formats.nesting import too_deep_at
+from instrument.formats.stored.nesting import too_deep_at
 from instrument.lab import workspace
 from instrument.session import codec
 from instrument.session.journal import JournalReader, JournalWriter

@@ -24,8 +24,8 @@ _INTERRUPTED = "The batch was interrupted."
 
 def _check_table(out: str, overwrite: bool, inputs: Sequence[str]) -> None:
     """Before the work, so that none is done in vain."""
-    from instrument.formats.result_table import SUFFIXES
     from instrument.formats.source import located
+    from instrument.formats.tables.result_table import SUFFIXES
 
     place = located(out)
     if place.suffix.lower() not in SUFFIXES:

@@ -13,7 +13,7 @@ from instrument.lab.lab import Lab
 from instrument.lab.parameters import Parameters
 from instrument.lab.reply import counted
 from instrument.lab.view import CHROMATOGRAM
-from instrument.reduction.photometry import absorbance
+from instrument.reduction.light.photometry import absorbance
 
 FIXED_WAVELENGTH = 254.0
 _HIGHEST_TRUSTED = 2500.0  # mAU

@@ -10,8 +10,8 @@ from instrument.hardware.devices import ArrayDetector, Chromatograph, Lamp
 from instrument.lab.clock import Procedure
 from instrument.lab.lab import Lab
 from instrument.lab.parameters import Parameters, Value
-from instrument.reduction.photometry import Average, Correction, absorbance
-from instrument.reduction.wavelengths import WavelengthFit
+from instrument.reduction.light.photometry import Average, Correction, absorbance
+from instrument.reduction.light.wavelengths import WavelengthFit
 
 FULL_SCALE = 250.0  # what the solvent reads once it is scaled
 _CALIBRATION_SCANS = 16

@@ -10,8 +10,8 @@ from instrument.data import Run
 from instrument.errors import LabError
 from instrument.lab.clock import Procedure
 from instrument.lab.reply import counted
-from instrument.reduction.polarimetry import check_same_diodes, dfit
-from instrument.reduction.sweeps import is_sweep
+from instrument.reduction.rotation.polarimetry import check_same_diodes, dfit
+from instrument.reduction.rotation.sweeps import is_sweep
 
 _MOST_SWEEPS = 2000
 

@@ -12,7 +12,7 @@ from instrument.data import Spectrum
 from instrument.errors import LabError
 from instrument.lab.clock import Procedure, Stopped
 from instrument.lab.reply import counted
-from instrument.reduction.photometry import absorbance
+from instrument.reduction.light.photometry import absorbance
 
 _TRIAL = ScanRow(autorange=True, doublings=8, time=SHORTEST)
 _HEADROOM = 0.8

@@ -13,7 +13,7 @@ from instrument.hardware.uvvis_rig import WAVELENGTHS
 from instrument.lab.clock import Procedure, Stopped
 from instrument.lab.lab import Lab
 from instrument.lab.parameters import Parameters
-from instrument.reduction.double_beam import AU_PER_FRACTION, Beams, Dark, Mask, without_stray
+from instrument.reduction.light.double_beam import AU_PER_FRACTION, Beams, Dark, Mask, without_stray
 from instrument.reduction.uncertainty import Errors
 
 POWER_ON = 60  # seconds, most of them to learn the lamps' flicker

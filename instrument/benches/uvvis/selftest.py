@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from instrument.data import Array
 from instrument.hardware.uvvis_rig import WAVELENGTHS
 from instrument.lab.reply import Reply
-from instrument.reduction.double_beam import Beams
+from instrument.reduction.light.double_beam import Beams
 
 _BALMER_LINE = 486.0
 

@@ -9,7 +9,7 @@ from instrument.data import Curve, Spectrum, Trace
 from instrument.errors import LabError
 from instrument.figures import plain
 from instrument.lab.lab import Lab
-from instrument.reduction import conversion
+from instrument.reduction.light import conversion
 from instrument.reduction.quantities import Quantity, applied, combined
 
 

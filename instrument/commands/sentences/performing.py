@@ -14,7 +14,8 @@ from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply
 from instrument.lab.summaries import presented, stated
 from instrument.lab.view import CHROMATOGRAM, SPECTRUM, Kept
-from instrument.reduction import axes, conversion, slicing
+from instrument.reduction import axes, slicing
+from instrument.reduction.light import conversion
 
 
 def _called(lab: Lab, call: Call, over: tuple[float, float] | None = None) -> Reply:

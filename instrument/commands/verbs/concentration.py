@@ -17,10 +17,11 @@ from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.standards import Choice, Numbered, by_name
 from instrument.lab.view import CHROMATOGRAM
-from instrument.reduction import axes, readings
-from instrument.reduction.alignment import Window, check_linear, scan_of
-from instrument.reduction.calibration import POWERS, Calibration, calibrate, levels_lacking
-from instrument.reduction.components import Mixture, unmix
+from instrument.reduction import axes
+from instrument.reduction.amounts import calibration_points
+from instrument.reduction.amounts.alignment import Window, check_linear, scan_of
+from instrument.reduction.amounts.calibration import POWERS, Calibration, calibrate, levels_lacking
+from instrument.reduction.amounts.components import Mixture, unmix
 
 TOPIC = "reduction"
 
@@ -46,7 +47,7 @@ class _Curve(NamedTuple):
     name: str
     unit: str
     levels: Numbered
-    read: readings.Readings
+    read: calibration_points.Readings
     fit: Calibration
 
 
@@ -108,7 +109,7 @@ def _constants(fit: Calibration) -> dict[str, Any]:
 
 
 def _equation(curve: _Curve, sample: Dataset) -> str:
-    fit, where = curve.fit, readings.place(curve.read.start, curve.read.end, scan_of(sample).x_unit)
+    fit, where = curve.fit, calibration_points.place(curve.read.start, curve.read.end, scan_of(sample).x_unit)
     ks = ", ".join(f"K{power} = {with_sd(k, sd)}" for power, k, sd in zip(fit.powers, fit.k, fit.k_sd, strict=True))
     return f"{curve.name} {where}, from {counted(len(curve.levels), 'standard')}: {ks}."
 
@@ -122,7 +123,7 @@ def _curves(lab: Lab, sample: Dataset, model: int, chosen: Numbered, window: Win
         if lacking := levels_lacking(model, amounts):
             short.append(f"{name} lacks {lacking}")
             continue
-        read = readings.read(sample, standards, window)
+        read = calibration_points.read(sample, standards, window)
         curves.append(_Curve(name, standards[0].unit, levels, read, calibrate(model, amounts, *read.standards)))
     if short:
         needed = counted(len(POWERS[model]), "different amount") + " above 0" * (0 not in POWERS[model])
@@ -138,7 +139,7 @@ def _from_curves(lab: Lab, name: str, model: int, chosen: Numbered, window: Wind
     curves = _curves(lab, sample, model, chosen, window)
     for curve in curves:
         if np.isnan(curve.read.sample.y).all():
-            where = readings.place(curve.read.start, curve.read.end, scan_of(sample).x_unit)
+            where = calibration_points.place(curve.read.start, curve.read.end, scan_of(sample).x_unit)
             raise LabError(f"{name} is saturated or missing {where}. Dilute it, or read elsewhere with `at`.")
     if curves[1:]:
         lab.warn("Each result takes its substance to be the only absorber. For a mixture, use `concentration 4`.")

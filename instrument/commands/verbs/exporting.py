@@ -9,9 +9,9 @@ from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.commands.scanner import either
 from instrument.errors import LabError
-from instrument.formats import result_table
 from instrument.formats.andi import writer as andi
 from instrument.formats.paper import plot
+from instrument.formats.tables import result_table
 from instrument.formats.writing import save, write
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted

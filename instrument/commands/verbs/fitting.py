@@ -14,9 +14,11 @@ from instrument.lab.fitted import reported
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.summaries import presented, summary
-from instrument.reduction import averaging, extrema, fitting, polarimetry, slicing, sweeps
+from instrument.reduction import averaging, extrema, slicing
 from instrument.reduction.axes import extent
-from instrument.reduction.models import MODELS
+from instrument.reduction.fits import fitting
+from instrument.reduction.fits.models import MODELS
+from instrument.reduction.rotation import polarimetry, sweeps
 
 TOPIC = "reduction"
 

@@ -13,9 +13,10 @@ from instrument.lab.fitted import reported
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, Row, counted
 from instrument.lab.summaries import described, presented
-from instrument.reduction import cooking, fitting, icing, improvement
-from instrument.reduction.mobility import mobility as mobility_of
-from instrument.reduction.models import MODELS
+from instrument.reduction.boxcar import cooking, icing, improvement
+from instrument.reduction.boxcar.mobility import mobility as mobility_of
+from instrument.reduction.fits import fitting
+from instrument.reduction.fits.models import MODELS
 
 TOPIC = "reduction"
 

@@ -13,9 +13,10 @@ from instrument.lab.lab import Lab
 from instrument.lab.overviews import show_overview
 from instrument.lab.reply import Reply, counted
 from instrument.lab.standards import by_name
-from instrument.reduction import axes, run_peaks
-from instrument.reduction.alignment import Window, check_linear
-from instrument.reduction.matching import Match, match
+from instrument.reduction import axes
+from instrument.reduction.amounts.alignment import Window, check_linear
+from instrument.reduction.amounts.matching import Match, match
+from instrument.reduction.integration import run_peaks
 
 TOPIC = "reduction"
 

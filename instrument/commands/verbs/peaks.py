@@ -13,9 +13,10 @@ from instrument.errors import LabError
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.view import monitored
-from instrument.reduction import peaks, slicing
+from instrument.reduction import slicing
 from instrument.reduction.axes import area_scale, area_unit
-from instrument.reduction.thresholds import above_thresholds
+from instrument.reduction.integration import peaks
+from instrument.reduction.integration.thresholds import above_thresholds
 
 TOPIC = "reduction"
 

@@ -14,7 +14,7 @@ from instrument.lab.fitted import reported
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply
 from instrument.lab.summaries import presented, summary
-from instrument.reduction import dispersion, polarimetry, ratios, sweeps
+from instrument.reduction.rotation import dispersion, polarimetry, ratios, sweeps
 
 TOPIC = "reduction"
 

@@ -11,7 +11,7 @@ from instrument.lab.lab import Lab
 from instrument.lab.overviews import show_overview
 from instrument.lab.reply import Reply, counted
 from instrument.lab.view import CHROMATOGRAM, SPECTRUM
-from instrument.reduction.alignment import check_linear
+from instrument.reduction.amounts.alignment import check_linear
 from instrument.reduction.purity import Purity
 from instrument.reduction.purity import purity as judged
 

@@ -16,10 +16,11 @@ from instrument.lab.fitted import show_calibration
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.view import CHROMATOGRAM, monitored
-from instrument.reduction import axes, quantitation, slicing
-from instrument.reduction.claims import Result
-from instrument.reduction.quantitation import Method
-from instrument.reduction.responses import Analyte, analytes_of
+from instrument.reduction import axes, slicing
+from instrument.reduction.assay import quantitation
+from instrument.reduction.assay.claims import Result
+from instrument.reduction.assay.quantitation import Method
+from instrument.reduction.assay.responses import Analyte, analytes_of
 
 TOPIC = "reduction"
 

@@ -12,7 +12,7 @@ from instrument.figures import plain, with_sd
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply
 from instrument.reduction import slicing
-from instrument.reduction.kinetics import first_order
+from instrument.reduction.fits.kinetics import first_order
 from instrument.reduction.spectral_density import noise_spectrum
 
 TOPIC = "reduction"

@@ -17,7 +17,8 @@ from instrument.lab.chromatograms import integrated_peaks
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.view import CHROMATOGRAM, monitored
-from instrument.reduction import peaks, slicing
+from instrument.reduction import slicing
+from instrument.reduction.integration import peaks
 from instrument.reduction.suitability import NOISE_WIDTHS, Suitability, replicated, spread
 from instrument.reduction.suitability import suitability as figures_of
 

@@ -8,7 +8,9 @@ from instrument.errors import LabError
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.summaries import presented
-from instrument.reduction import conversion, quantities, ratios, smoothing
+from instrument.reduction import quantities, smoothing
+from instrument.reduction.light import conversion
+from instrument.reduction.rotation import ratios
 
 TOPIC = "reduction"
 

@@ -11,9 +11,9 @@ from instrument.formats import own_facts
 from instrument.formats.andi import netcdf
 from instrument.formats.andi.netcdf import Contents
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.headings import heading, unit_spelled
 from instrument.formats.limits import check_values
 from instrument.formats.phrases import counted, described, quoted
+from instrument.formats.tables.headings import heading, unit_spelled
 
 DETAILS = {
     "sample_name": "sample",

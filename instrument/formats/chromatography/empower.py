@@ -2,11 +2,11 @@
 
 import re
 
-from instrument.formats.cells import is_number
 from instrument.formats.chromatography import signals
 from instrument.formats.chromatography.signals import Details, bare, cells_of, folded_key, stated
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.headings import heading
+from instrument.formats.tables.cells import is_number
+from instrument.formats.tables.headings import heading
 from instrument.formats.text import decode
 
 _FACTS = {

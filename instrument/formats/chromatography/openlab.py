@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 from instrument.data import Dataset
 from instrument.data.units import spelled
 from instrument.errors import LabError
-from instrument.formats import agilent
+from instrument.formats.chromatography import agilent
 from instrument.formats.chromatography.signals import Details, quantity
 from instrument.formats.contract import Loaded, ReadOptions
 from instrument.formats.limits import MAX_BYTES, check_values

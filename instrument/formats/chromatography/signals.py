@@ -9,13 +9,13 @@ import numpy as np
 from instrument.data import Array, Dataset, Run, Trace
 from instrument.data.units import dimension, factor
 from instrument.errors import LabError
-from instrument.formats.axes import usable_rows
-from instrument.formats.cells import DELIMITERS, number, split
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.headings import unit_spelled
 from instrument.formats.phrases import counted, described, numbered, quoted
-from instrument.formats.sheet import Sheet
-from instrument.formats.table import read_table
+from instrument.formats.tables.axes import usable_rows
+from instrument.formats.tables.cells import DELIMITERS, number, split
+from instrument.formats.tables.headings import unit_spelled
+from instrument.formats.tables.parsing import read_table
+from instrument.formats.tables.sheet import Sheet
 from instrument.formats.text import Text, decode, is_text
 
 Details = dict[str, str | float]

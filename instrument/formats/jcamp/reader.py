@@ -9,14 +9,15 @@ import numpy as np
 from instrument.data import Array, Dataset, Run, Spectrum, Trace
 from instrument.data.units import dimension, factor
 from instrument.errors import LabError
-from instrument.formats import axes, own_facts, text
+from instrument.formats import own_facts, text
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.headings import Heading, heading, unit_spelled
 from instrument.formats.jcamp import blocks, tables
 from instrument.formats.jcamp.blocks import Record, text_of
 from instrument.formats.jcamp.tables import Table
 from instrument.formats.limits import check_values
 from instrument.formats.phrases import described
+from instrument.formats.tables import axes
+from instrument.formats.tables.headings import Heading, heading, unit_spelled
 
 _START = re.compile(rb"(?:\s|\$\$[^\r\n]*[\r\n])*##\s*(?:TITLE|JCAMP[-_ ]?DX)\s*=", re.IGNORECASE)
 _UNITS = {

@@ -9,13 +9,13 @@ import numpy as np
 
 from instrument.data import Dataset, Run
 from instrument.errors import LabError
-from instrument.formats.cells import pattern, split
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.curves import read_curves
-from instrument.formats.layout import find_layout
 from instrument.formats.phrases import counted, described, numbered, quoted
-from instrument.formats.sheet import Sheet
-from instrument.formats.table import Table, read_table
+from instrument.formats.tables.cells import pattern, split
+from instrument.formats.tables.curves import read_curves
+from instrument.formats.tables.locating import find_layout
+from instrument.formats.tables.parsing import Table, read_table
+from instrument.formats.tables.sheet import Sheet
 from instrument.formats.text import decode, is_text
 
 Labelled = list[tuple[str, Dataset]]

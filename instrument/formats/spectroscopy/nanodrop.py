@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from instrument.errors import LabError
-from instrument.formats.cells import is_number, pattern, split
 from instrument.formats.contract import Loaded, ReadOptions
 from instrument.formats.phrases import quoted
-from instrument.formats.sheet import Sheet
 from instrument.formats.spectroscopy.export import Export, Labelled, bare, cells_of, delimiter_of, first_of, opening
 from instrument.formats.spectroscopy.quantities import WAVELENGTH
+from instrument.formats.tables.cells import is_number, pattern, split
+from instrument.formats.tables.sheet import Sheet
 
 _BLOCK = re.compile(r'[^\t,;]{1,40}\(nm\)[ "]*[\t,;][ "]*(?:(\d{1,2}(?:[.,]\d+)?) ?mm )?(?:Abs|Ext)[^\t,;]*$', re.I)
 _DATE = re.compile(r"\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}\b|.{0,30}\d:\d\d")

@@ -7,10 +7,10 @@ import numpy as np
 
 from instrument.data import Array
 from instrument.errors import LabError
-from instrument.formats.matrix import read_matrix
 from instrument.formats.phrases import quoted
-from instrument.formats.sheet import Sheet
 from instrument.formats.spectroscopy.export import Export, Labelled, is_row
+from instrument.formats.tables.matrix import read_matrix
+from instrument.formats.tables.sheet import Sheet
 
 # The clock, with or without its date, and then perhaps the same moment in milliseconds since 1970.
 _STAMP = re.compile(r"(?:(\d{4}-\d\d-\d\d)[ T])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?) ?\t(?:(\d{13})\t)?")

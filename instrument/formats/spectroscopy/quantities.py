@@ -2,7 +2,7 @@
 
 import re
 
-from instrument.formats.headings import axis_measured_in, heading, unit_spelled
+from instrument.formats.tables.headings import axis_measured_in, heading, unit_spelled
 
 WAVELENGTH = "wavelength (nm)"
 

@@ -1,1 +1,1 @@
-"""Workbooks, whose sheets go through the table reader."""
+"""Workbooks: their sheets go through the table reader, and one can be written."""

@@ -6,9 +6,9 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from instrument.errors import LabError
-from instrument.formats.cells import number
 from instrument.formats.limits import check_values
 from instrument.formats.phrases import quoted
+from instrument.formats.tables.cells import number
 
 _MOST_ROWS = 1 << 20
 # Stands for the decimal mark of true numbers until the cells of text have shown theirs. XML cannot hold it.

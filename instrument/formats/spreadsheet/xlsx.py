@@ -9,9 +9,9 @@ from typing import Any
 from instrument.errors import LabError
 from instrument.formats.contract import Loaded, ReadOptions
 from instrument.formats.phrases import counted, described, quoted
-from instrument.formats.plain_table import read_text
 from instrument.formats.spreadsheet.archive import check_archive
 from instrument.formats.spreadsheet.grid import sheet_text
+from instrument.formats.tables.plain_table import read_text
 from instrument.formats.text import decode
 
 _ENDS = 1 << 16

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from instrument.data import Array, Run, Trace
-from instrument.reduction import peaks
 from instrument.reduction.axes import area_scale
+from instrument.reduction.integration import peaks
 
 _MOST_SEEDS = 6
 # In widths at half height: how far a peak is taken to reach, and how much baseline is wanted beyond that.

@@ -9,7 +9,8 @@ from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.data import Trace
 from instrument.errors import LabError
-from instrument.formats import boxcar_run, writing
+from instrument.formats import writing
+from instrument.formats.stored import boxcar_run
 from instrument.lab.reply import Reply, counted
 
 

@@ -14,7 +14,7 @@ from instrument.hardware.stockroom import Portion
 from instrument.lab.clock import Procedure
 from instrument.lab.reply import Reply
 from instrument.lab.summaries import presented
-from instrument.reduction.wavelengths import fit_wavelengths
+from instrument.reduction.light.wavelengths import fit_wavelengths
 
 _NEODYMIUM_LINES = (428, 432, 454, 460, 468, 475, 522)
 

@@ -12,7 +12,7 @@ from instrument.errors import LabError
 from instrument.lab.clock import Procedure
 from instrument.lab.reply import Reply
 from instrument.lab.summaries import presented
-from instrument.reduction import polarimetry, ratios
+from instrument.reduction.rotation import polarimetry, ratios
 
 _NM = Maybe(Number("nm", "a wavelength, by default the first monitored", unit="nm"))
 

@@ -12,8 +12,8 @@ from instrument.commands.phrases import Maybe, OneOf, Options
 from instrument.commands.registry import verb
 from instrument.commands.scanner import Scanner, Vocabulary, quoted
 from instrument.errors import LabError
-from instrument.formats import scan_table as stored
 from instrument.formats.source import Source
+from instrument.formats.stored import scan_table as stored
 from instrument.formats.writing import save
 from instrument.lab.parameters import NUMBER
 from instrument.lab.reply import Question, Reply, counted

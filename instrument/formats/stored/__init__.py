@@ -1,0 +1,1 @@
+"""labtty's own JSON files, each with a version."""

@@ -1,0 +1,86 @@
+"""A boxcar's raw run on disk: one JSON file with the counts, and the settings that give them their meaning."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from instrument.data import Trace
+from instrument.errors import LabError
+from instrument.formats.contract import Loaded, ReadOptions
+from instrument.formats.stored.nesting import check_nesting
+
+_FORMAT, _VERSION = "labtty boxcar run", 1
+_SCALES = ("volts_per_count", "zero_count", "axis_start", "axis_step")
+_HEAD = 1_000_000  # bytes; a program that sorts the keys leaves the format's name within the settings' reach
+
+
+def encode(run: Trace) -> Iterator[bytes]:
+    """A line for each setting, and one for each point: its scan position, and its count or null."""
+    yield f'{{"format": "{_FORMAT}", "version": {_VERSION}, "ceiling": {json.dumps(run.ceiling)},\n'.encode()
+    yield f'"settings": {json.dumps(dict(run.details), indent=1)},\n"points": [\n'.encode()
+    points = zip(run.x.tolist(), run.y.tolist(), strict=True)
+    yield ",\n".join(f"[{_written(step)}, {_written(count)}]" for step, count in points).encode()
+    yield b"\n]}\n"
+
+
+def _written(number: float) -> str:
+    return repr(number).removesuffix(".0") if math.isfinite(number) else "null"
+
+
+def recognises(data: bytes) -> bool:
+    head = data[:_HEAD]
+    named = any(f'"{_FORMAT}"'.encode(code).rstrip(b"\0") in head for code in ("utf-8", "utf-16-le", "utf-32-le"))
+    return named and b"{" in head
+
+
+def _check_beginning(data: bytes) -> None:
+    before = data[: data.find(b"{")].replace(b"\0", b"")
+    if before.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n"):
+        line = before.count(b"\n") + 1
+        raise LabError(f"the boxcar run has other text before its `{{` in line {line}. Remove that text.")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, float) and math.isfinite(value)
+
+
+def _parsed(data: bytes) -> dict[str, Any]:
+    check_nesting(data)
+    try:
+        stored: dict[str, Any] = json.loads(data, parse_int=float)
+    except UnicodeDecodeError:
+        raise LabError("the boxcar run is not in UTF-8. Save it again in that encoding.") from None
+    except (ValueError, RecursionError) as error:
+        where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise LabError(f"the boxcar run is damaged or cut short{where}. `save` it again.") from None
+    version = stored.get("version")
+    if stored.get("format") != _FORMAT or not _is_number(version):
+        raise LabError("it does not give its format and version, as a file from `save` does.")
+    if version != _VERSION:
+        raise LabError(f"the boxcar run is of version {version:g}, and this labtty reads {_VERSION}. Upgrade it.")
+    return stored
+
+
+def read(data: bytes, options: ReadOptions) -> Loaded:
+    _check_beginning(data)
+    stored = _parsed(data)
+    settings, points, ceiling = (stored.get(key) for key in ("settings", "points", "ceiling"))
+    if not isinstance(settings, dict) or not isinstance(points, list) or not points:
+        raise LabError("a boxcar run needs its settings and some points. `save` it again.")
+    for name in (*_SCALES, *settings):
+        value = settings.get(name)
+        if not _is_number(value) and (name in _SCALES or not isinstance(value, str | bool)):
+            raise LabError(f"the setting {name[:40]!r} is missing or damaged. `save` the run again.")
+    if ceiling is not None and not _is_number(ceiling):
+        raise LabError("the ceiling must be the converter's highest count.")
+    for number, point in enumerate(points, 1):
+        pair = isinstance(point, list) and len(point) == 2
+        if not pair or not _is_number(point[0]) or not (point[1] is None or _is_number(point[1])):
+            raise LabError(f"point {number} is not a scan position and a count.")
+    steps, counts = np.array(points, float).T
+    run = Trace(steps, counts, x_unit="step", y_unit="counts", ceiling=ceiling, details=settings)
+    warnings = [] if options == ReadOptions() else ["the options of `load` are for plain tables, and were not used"]
+    return Loaded([("", run)], "A raw boxcar run with its settings; `cook` gives it volts and an axis.", warnings)

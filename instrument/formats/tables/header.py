@@ -1,0 +1,118 @@
+"""Finds a table's headings among the lines above its numbers."""
+
+import re
+from dataclasses import dataclass
+
+from instrument.formats.tables.cells import is_missing, is_number, split
+from instrument.formats.tables.headings import corner, is_unit, names_axis
+from instrument.formats.tables.parsing import Line, Table
+
+_REACH = 4
+_RULE = re.compile(r"[-=_+*#|~\s,;]*")
+_DIGITS = re.compile(r"[-+]?\d[-\d.,:/ ]*")
+_COMMENT_SIGN = re.compile(r"^\s*(?:#+|//|%\s) *")
+
+
+@dataclass(frozen=True)
+class Header:
+    """`lines` are the numbers of the one or two lines that the headings came from."""
+
+    cells: list[str]
+    lines: list[int]
+
+
+def find_header(table: Table, width: int) -> Header | None:
+    """The headings of a table whose rows mostly fill `width` columns."""
+    near = [line for line in table.above if not _RULE.fullmatch(line[1])][-_REACH:]
+    rows = [Header(_cells(line, table.delimiter, width), [line[0]]) for line in reversed(near)]
+    if len(rows) > 1 and _is_units(rows[0].cells) and _covers(rows[1].cells, width) and not _is_units(rows[1].cells):
+        rows[:2] = [_joined(rows[1], rows[0])]
+    if not rows:
+        return None
+    nearest = rows[0]
+    named = [row for row in rows if _covers(row.cells, width) and names_axis(row.cells)]
+    named = [row for row in named if row is nearest or not _is_phrase(row.cells[0])]
+    # Numbers just above the table are a run's wavelengths, unless they are a first row that has lost its x.
+    if _covers(nearest.cells, width) and sum(map(is_number, nearest.cells)) >= 2:
+        return named[0] if named and _heads_every_column(named[0].cells, width) else nearest
+    if named:
+        return named[0]
+    filled = [cell for cell in nearest.cells if cell]
+    if len(filled) == width == 2 and _is_setting(*filled):
+        return None
+    # Headings of an axis are kept even when too few, so that the mismatch is reported.
+    if table.delimiter != "space" and len(filled) >= 2 and names_axis(filled):
+        return nearest
+    return nearest if _covers(nearest.cells, width) and len(nearest.cells) <= max(width, *table.lengths) else None
+
+
+def _covers(cells: list[str], width: int) -> bool:
+    """Whether these are enough headings. A title that a spreadsheet has padded with empty cells is not."""
+    return len(cells) >= max(2, width - 1) and 2 * sum(map(bool, cells)) >= width
+
+
+def _is_setting(name: str, value: str) -> bool:
+    """Whether these are a line of the preamble, such as "Slit,2" or "Date,2024-03-05", rather than two headings."""
+    return not corner(name)[0].unit and (name.endswith((":", "=")) or bool(_DIGITS.fullmatch(value)))
+
+
+def _is_phrase(cell: str) -> bool:
+    """Whether the cell reads like a title, such as "Time course", more than like the heading of an axis."""
+    return " " in cell and not any(part.unit for part in corner(cell))
+
+
+def _heads_every_column(cells: list[str], width: int) -> bool:
+    return len(cells) >= width and all(cells[1:])
+
+
+def _cells(line: Line, delimiter: str, width: int) -> list[str]:
+    text = _COMMENT_SIGN.sub("", line[1], count=1)
+    cells = _spaced(text, width) if delimiter == "space" else split(text, delimiter)
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _spaced(text: str, width: int) -> list[str]:
+    """Headings have spaces inside as well as between, so try the ways of parting them until the count is right."""
+    words = split(text, "space")
+    with_units: list[str] = []
+    for word in words:
+        if with_units and (word.startswith(("(", "[", "/")) or with_units[-1].endswith("/")):
+            with_units[-1] += f" {word}"
+        else:
+            with_units.append(word)
+    with_bare_units: list[str] = []
+    for word in with_units:
+        if with_bare_units and is_unit(word.rstrip(".")) and not word.lower().startswith("abs"):
+            with_bare_units[-1] += f" {word}"
+        else:
+            with_bare_units.append(word)
+    ways = [
+        [cell.strip('"') for cell in re.split(r"\s{2,}|\t", text.strip())],
+        with_units,
+        with_bare_units,
+        re.split(r"(?<=[)\]])\s+", text.strip()),
+    ]
+    if words and words[0].endswith(":"):
+        ways.append(with_units[1:])
+    extra = len(with_units) - width
+    if extra > 0 and width > 2 and all(map(is_number, with_units[extra + 1 :])):
+        ways.append([" ".join(with_units[: extra + 1]), *with_units[extra + 1 :]])
+    return next((cells for cells in ways if len(cells) == width), [])
+
+
+def _is_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if not is_missing(cell)]
+    if any(map(is_number, filled)):
+        return False
+    bracketed = [cell[0] in "([" and cell[-1] in ")]" for cell in filled]
+    return bool(filled) and (all(bracketed) or is_unit(filled[0]))
+
+
+def _joined(names: Header, units: Header) -> Header:
+    cells = list(names.cells)
+    for column, (name, unit) in enumerate(zip(names.cells, units.cells, strict=False)):
+        if not is_missing(unit) and not name.endswith((")", "]")):
+            cells[column] = f"{name} ({unit.strip('()[]')})"
+    return Header(cells, names.lines + units.lines)

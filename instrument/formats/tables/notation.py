@@ -1,0 +1,184 @@
+"""Columns whose cells are more than a number: 45%, 1.5 min, 0:01:30 or a date and time."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from decimal import Decimal
+
+from instrument.data.units import dimension, factor
+from instrument.errors import LabError
+from instrument.formats.contract import ReadOptions
+from instrument.formats.phrases import numbered, quoted
+from instrument.formats.tables.cells import DELIMITERS, is_number, number, pattern, split
+from instrument.formats.tables.headings import corner, heading, is_unit, names_axis, unit_spelled
+from instrument.formats.tables.sheet import Sheet
+from instrument.formats.text import Text
+
+_SAMPLED_LINES = 24
+_SAMPLED_CHARACTERS = 300
+_LONGEST_CELL = 60
+_HINT = re.compile(r"\d(?::\d|\s?(?:[%°]|(?![eEdD][-+\d])[^\W\d]))")
+_WITH_UNIT = re.compile(r"(.*\d)\s?([^\d\s.,][^\d]*)")
+_CLOCK = re.compile(r"(-?)(?:(\d+):(?=\d\d:))?(\d+):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*", re.ASCII)
+_TIMES = ("h:mm:ss", "m:ss", "date")
+
+
+@dataclass
+class Notation:
+    """The text with plain numbers in those columns, and the unit that each column has thereby."""
+
+    text: Text
+    units: dict[int, str] = field(default_factory=dict)
+    clocks: set[int] = field(default_factory=set)
+
+    def label(self, sheet: Sheet) -> None:
+        """Put the units into the headings."""
+        for at, column in enumerate(sheet.columns if sheet.place_name == "line" else []):
+            if (unit := self.units.get(column)) is None:
+                continue
+            first, *others = corner(sheet.headings[at])
+            if column in self.clocks:
+                name = first.name if first.axis == "trace" else f"{first.name} time".strip()
+                sheet.headings[at] = " / ".join([f"{name} ({unit})", *(part.text for part in others)])
+            elif first.unit is None and not others:
+                sheet.headings[at] = f"{first.text} ({unit})".strip()
+            elif first.number is not None and (first.unit, dimension(unit)) == ("nm", "absorbance"):
+                sheet.headings[at] = f"{first.name} ({unit})"
+            elif first.unit != unit and first.number is None and not (unit == "%" and "%" in (first.unit or "")):
+                sheet.warnings.append(
+                    f"column {column + 1}: its cells say {unit}, which overruled {quoted(first.text)}"
+                )
+                sheet.headings[at] = " / ".join([f"{first.name} ({unit})", *(part.text for part in others)])
+
+
+def plain_numbers(text: Text, options: ReadOptions) -> Notation:
+    """Rewrite the columns in which most lines have such a cell. Other tables come back as they are."""
+    filled = [line for line in text.lines if line.strip(" \t,;")]
+    sample = filled[:: len(filled) // _SAMPLED_LINES + 1]
+    if 2 * sum(bool(_HINT.search(line, 0, _SAMPLED_CHARACTERS)) for line in sample) < len(sample):
+        return Notation(text)
+    for delimiter in [options.delimiter] if options.delimiter else DELIMITERS:
+        rows = [split(line, delimiter) for line in sample]
+        found = Counter((at, form) for row in rows if len(row) > 1 for at, form in enumerate(map(_form, row)) if form)
+        totals: Counter[int] = Counter()
+        for (at, _), count in found.items():
+            totals[at] += count
+        numeric = sum(sum(bool(_form(cell)) or is_number(cell) for cell in row[:12]) > 1 for row in rows)
+        forms = {at: form for (at, form), _ in reversed(found.most_common()) if 2 * totals[at] > max(numeric, 2)}
+        if forms and 2 * numeric >= len(rows):
+            return _rewritten(text, delimiter, forms, options)
+    return Notation(text)
+
+
+def _form(cell: str) -> str | None:
+    """The unit beside the cell's number, or the way in which it tells a time."""
+    if len(cell) > _LONGEST_CELL:
+        return None
+    if clock := _CLOCK.fullmatch(cell):
+        return "h:mm:ss" if clock[2] else "m:ss"
+    if _DATE.fullmatch(cell):
+        return "date"
+    parts = _WITH_UNIT.fullmatch(cell)
+    # "1H" and "2S" are more likely names than hours and seconds.
+    if parts and parts[2] not in ("H", "L", "S") and (parts[2] == "%" or is_unit(parts[2])) and is_number(parts[1]):
+        return unit_spelled(parts[2])
+    return None
+
+
+def _rewritten(text: Text, delimiter: str, forms: dict[int, str], options: ReadOptions) -> Notation:
+    rows = [split(line, delimiter) for line in text.lines]
+    notation, warnings = Notation(text), list(text.warnings)
+    changed: set[int] = set()
+    for column, form in sorted(forms.items()):
+        places = [at for at, row in enumerate(rows) if column < len(row) > 1 and _fits(_form(row[column]), form)]
+        above = next((row for row in reversed(rows[: places[0]]) if any(row)), [])
+        if _holds_names(column, form, above, delimiter):
+            continue
+        cells = [rows[at][column] for at in places]
+        if form in _TIMES:
+            title = above[column] if column < len(above) else ""
+            unit, plain, remark = _times(cells, places, title, options)
+            notation.clocks.add(column)
+            warnings += [f"column {column + 1}: {remark}"] if remark else []
+        else:
+            unit, plain = form, [_in_unit(cell, form, at + 1, options) for at, cell in zip(places, cells, strict=True)]
+        notation.units[column] = unit
+        for at, cell in zip(places, plain, strict=True):
+            rows[at][column] = cell
+        changed.update(places)
+    mark = DELIMITERS[delimiter] or " "
+    lines = list(text.lines)
+    for at in changed:
+        lines[at] = mark.join('"' + cell.replace('"', '""') + '"' if mark in cell else cell for cell in rows[at])
+    notation.text = replace(text, lines=lines, warnings=warnings)
+    return notation
+
+
+def _fits(form: str | None, usual: str) -> bool:
+    if form is None or form == usual:
+        return form is not None
+    return {form, usual} == {"h:mm:ss", "m:ss"} or dimension(form) == (dimension(usual) or "none")
+
+
+def _holds_names(column: int, form: str, above: list[str], delimiter: str) -> bool:
+    """Whether the column only labels the rows, as "10%" does a spectrum, or a time of day does a logged reading."""
+    if form in _TIMES:
+        # A bare T beside a clock is a transmittance or a temperature.
+        others = [cell for at, cell in enumerate(above) if at != column and cell.upper() != "T"]
+        return delimiter != "space" and names_axis(others)
+    if column or pattern(above).count("n") < 2:
+        return False
+    return (heading(above[0]).axis, dimension(form)) not in (("trace", "time"), ("spectrum", "length"))
+
+
+def _in_unit(cell: str, unit: str, line: int, options: ReadOptions) -> str:
+    parts = _WITH_UNIT.fullmatch(cell)
+    assert parts
+    if unit_spelled(parts[2]) == unit:
+        return parts[1]
+    values = {number(parts[1], mark) for mark in ([options.decimal] if options.decimal else ["point", "comma"])}
+    known = [value for value in values if value is not None]
+    if len(known) != 1:
+        raise LabError(f"line {line}: {quoted(cell)} needs the right one of `decimal comma` and `decimal point`")
+    return _without_mark(float(f"{known[0] * factor(parts[2], unit):.15g}"))
+
+
+def _times(cells: list[str], places: list[int], title: str, options: ReadOptions) -> tuple[str, list[str], str]:
+    """The unit, the cells in that unit, and a remark on what was assumed."""
+    asked = unit_spelled(options.xunit or "")
+    unit = asked if dimension(asked) == "time" else "min"
+    remark = ""
+    if _DATE.fullmatch(cells[0]):
+        moments = [_moment(cell, at + 1) for at, cell in zip(places, cells, strict=True)]
+        start = min(moments)
+        seconds = [(moment - start).total_seconds() for moment in moments]
+        remark = f"times are counted from {start}"
+    else:
+        clocks = [clock for cell in cells if (clock := _CLOCK.fullmatch(cell))]
+        seconds = [
+            (-1 if sign else 1) * (3600 * float(hours or 0) + 60 * float(minutes) + float(rest.replace(",", ".")))
+            for sign, hours, minutes, rest in (clock.groups() for clock in clocks)
+        ]
+        if not any(clock[2] for clock in clocks):
+            stated = asked or corner(title)[0].unit or ""
+            if stated.lower() in ("h", "h:mm", "hh:mm", "h:m", "h:min"):
+                seconds = [60 * value for value in seconds]
+            elif not stated:
+                place = numbered("line", [places[-1] + 1])
+                remark = f"{quoted(cells[-1])} in {place} was taken for minutes and seconds; `xunit h` changes that"
+    return unit, [_without_mark(value / factor(unit, "s")) for value in seconds], remark
+
+
+def _moment(cell: str, line: int) -> datetime:
+    try:
+        return datetime.fromisoformat(cell)
+    except ValueError:
+        raise LabError(f"line {line}: {quoted(cell)} is not a date and time") from None
+
+
+def _without_mark(value: float) -> str:
+    """1.5 as 15e-1, which reads the same whichever decimal mark the table has."""
+    sign, digits, exponent = Decimal(repr(value)).as_tuple()
+    return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}" if isinstance(exponent, int) else repr(value)

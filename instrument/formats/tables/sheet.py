@@ -1,0 +1,191 @@
+"""A table set straight: a heading over each column, and one column for each series."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instrument.data import Array
+from instrument.errors import LabError
+from instrument.formats.phrases import counted, numbered, quoted
+from instrument.formats.tables.cells import is_number, split
+from instrument.formats.tables.header import find_header
+from instrument.formats.tables.headings import heading, like_wavelengths, monotonic
+from instrument.formats.tables.parsing import Line, Table
+
+_FEWEST_ACROSS = 4
+_CLOCK = re.compile(r"\d+(?::\d\d){1,2}(?:[.,]\d+)?")
+
+
+@dataclass
+class Sheet:
+    """`places` numbers the rows as the file does: by line, or by column if the file has its series in rows."""
+
+    headings: list[str]
+    values: Array
+    saturated: NDArray[np.bool_]
+    places: list[int]
+    place_name: str = "line"
+    breaks: list[int] = field(default_factory=list)  # lines of text among the rows
+    titles: list[Line] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    columns: list[int] = field(default_factory=list)  # the place of each series in the file, from 0
+    chosen: bool = False  # whether the user has said that the first column is the axis
+    axis_column: int = 0  # the place of the axis in the file, if values come before it
+
+    def __post_init__(self) -> None:
+        self.columns = self.columns or list(range(len(self.headings)))
+
+    def where(self, rows: NDArray[np.bool_]) -> str:
+        return numbered(self.place_name, [self.places[row] for row in np.flatnonzero(rows)])
+
+    def keep(self, columns: list[int]) -> None:
+        if columns != list(range(len(self.headings))):
+            self.columns = [self.columns[column] for column in columns]
+            self.headings = [self.headings[column] for column in columns]
+            self.values, self.saturated = self.values[:, columns], self.saturated[:, columns]
+
+    def turn(self, headings: list[str], first: int) -> None:
+        """Make columns of the rows, from column `first` on."""
+        self.headings, self.values, self.saturated = headings, self.values[:, first:].T, self.saturated[:, first:].T
+        self.places, self.place_name = list(range(first + 1, first + 1 + len(self.values))), "column"
+        self.breaks, self.columns = [], list(range(len(headings)))
+
+
+def arrange(table: Table) -> Sheet:
+    values = table.values
+    saturated = np.zeros(values.shape, dtype=bool)
+    for cell in table.saturated:
+        saturated[cell] = True
+    sheet = Sheet([""] * values.shape[1], values, saturated, table.lines, breaks=[at for at, _ in table.between])
+    filled = ~np.isnan(values)
+    filled[:, [column for column in table.words if column < values.shape[1]]] = True
+    reach = values.shape[1] - filled[:, ::-1].argmax(axis=1)
+    width = Counter(reach[::-1].tolist()).most_common(1)[0][0]
+    header = None if _begins_with_axis(table) else find_header(table, width)
+    sheet.titles = [line for line in table.above if header is None or line[0] not in header.lines]
+    _account_for(sheet, table, header.lines[-1] if header else None)
+    if header:
+        _head(sheet, table, header.cells, header.lines[0], reach)
+    elif _has_labelled_rows(table):
+        _turn_labelled_rows(sheet, table)
+        return sheet
+    else:
+        _do_without_header(sheet, table, reach, width)
+    _drop_idle_columns(sheet, table)
+    return sheet
+
+
+def _turn_labelled_rows(sheet: Sheet, table: Table) -> None:
+    first = next(column for column in range(len(table.words) + 1) if column not in table.words)
+    names = [" ".join(words) for words in zip(*(table.words[column] for column in range(first)), strict=True)]
+    if _CLOCK.fullmatch(names[1]):
+        raise LabError(f"line {table.lines[1]}: the axis must hold plain numbers, not {quoted(names[1])}")
+    corner = heading(names[0])
+    if corner.axis is None and corner.unit is None and like_wavelengths(table.values[0]):
+        names[0] = ""  # a word such as "sample" heads the names below it, not the axis beside it
+    sheet.turn(names, first)
+
+
+def _begins_with_axis(table: Table) -> bool:
+    return 0 in table.words and heading(table.words[0][0]).axis is not None
+
+
+def _has_labelled_rows(table: Table) -> bool:
+    """Whether each row is a name and then a series, the first of them being the axis."""
+    if 0 not in table.words or len(table.values) < 2:
+        return False
+    first = table.values[0][~np.isnan(table.values[0])]
+    return _begins_with_axis(table) or (first.size > 2 and monotonic(first))
+
+
+def _account_for(sheet: Sheet, table: Table, header_line: int | None) -> None:
+    """Warn of each line outside the table that could be one of its rows, or its headings."""
+    suspects = []
+    for at, line in sheet.titles + table.below:
+        cells = [cell for cell in split(line, table.delimiter)[:20] if cell]
+        numbers = sum(map(is_number, cells))
+        inside = header_line is not None and header_line < at < table.lines[0] and any(map(str.isalnum, line))
+        touching = at == table.lines[-1] + 1 or (header_line is None and at == table.lines[0] - 1)
+        if header_line is not None and at < header_line:
+            # Above the headings, a name with some numbers is a setting or a result.
+            suspect = numbers == len(cells) > 1
+        else:
+            bare = numbers == len(cells) > 0 and at > table.lines[-1]
+            suspect = inside or bare or bool(numbers and touching) or numbers > max(1, len(cells) / 2)
+        if suspect:
+            suspects.append((at, line))
+    if suspects:
+        place = numbered("line", [at for at, _ in suspects])
+        sheet.warnings.append(f"{place}: left out, as not a row of the table ({quoted(suspects[0][1])})")
+
+
+def _head(sheet: Sheet, table: Table, cells: list[str], line: int, reach: NDArray[np.intp]) -> None:
+    # R and MATLAB leave out the heading of the first column.
+    if (reach == len(cells) + 1).all() and (all(map(is_number, cells)) or _counts_rows(table)):
+        cells = ["", *cells]
+    if (reach > len(cells)).any():
+        row = int((reach > len(cells)).argmax())
+        cause = "a comma is both delimiter and decimal mark, save it with semicolons"
+        raise LabError(
+            f"line {table.lines[row]} has {counted(int(reach[row]), 'cell')} under the {len(cells)} headings of line "
+            f"{line}; " + (f"if {cause}" if table.delimiter == "comma" else "check the row, or set `delimiter`")
+        )
+    if table.delimiter == "space" and table.lengths[0] < max(table.lengths) > 2:
+        raise LabError(f"line {table.lines[0]} lacks a cell, and spaces do not show which; write NaN in its place")
+    count = len(sheet.headings)
+    sheet.headings = (cells + [""] * count)[:count]
+    if lacking := [cell for cell in cells[count:] if cell]:
+        sheet.warnings.append(f"line {line}: there are no values under {quoted(', '.join(lacking))}")
+
+
+def _counts_rows(table: Table) -> bool:
+    return bool(np.array_equal(table.values[:, 0], np.arange(1, len(table.values) + 1)))
+
+
+def _do_without_header(sheet: Sheet, table: Table, reach: NDArray[np.intp], width: int) -> None:
+    """With no words to go by, the first row may still be an axis."""
+    first = table.values[0, : reach[0]]
+    across = first.size >= _FEWEST_ACROSS - 1 and len(table.values) > 1
+    if across and table.lengths[0] == table.lengths[1] - 1 and monotonic(first):
+        wavelengths = first
+    elif across and first[0] == 0 and like_wavelengths(first[1:]) and _evenly_spaced(first[1:]):
+        wavelengths = first[1:]
+    elif first.size > max(_FEWEST_ACROSS, len(table.values)) and len(table.values) > 1 and monotonic(first):
+        sheet.turn([""] * len(table.values), 0)
+        sheet.warnings.append(f"there are no headings, and line {table.lines[0]} was taken for the axis")
+        return
+    elif (reach > width).any() and (table.delimiter == "comma" or (reach > width).sum() == 1):
+        row = int((reach > width).argmax())
+        raise LabError(
+            f"line {table.lines[row]} has {reach[row]} cells where most have {width}; "
+            "add headings, or set `delimiter` and `decimal`"
+        )
+    else:
+        return
+    sheet.headings = ["", *map(repr, wavelengths.tolist()), *sheet.headings][: len(sheet.headings)]
+    sheet.values, sheet.saturated, sheet.places = sheet.values[1:], sheet.saturated[1:], sheet.places[1:]
+    sheet.warnings.append(f"line {table.lines[0]} was taken for headings, though it holds only numbers")
+
+
+def _evenly_spaced(values: Array) -> bool:
+    steps = np.diff(values)
+    return steps.size >= 2 and monotonic(values) and bool(np.allclose(steps, steps[0], rtol=0.2))
+
+
+def _drop_idle_columns(sheet: Sheet, table: Table) -> None:
+    if sheet.place_name != "line":
+        return
+    kept: list[int] = []
+    for column, text in enumerate(sheet.headings):
+        if column in table.words:
+            example = quoted(next((word for word in table.words[column] if word), ""))
+            others = (other for at, other in enumerate(sheet.headings) if at not in table.words)
+            if not kept and heading(text).axis and not any(heading(other).axis for other in others):
+                raise LabError(f"line {table.lines[0]}: the axis {quoted(text)} must hold plain numbers, not {example}")
+            sheet.warnings.append(f"column {column + 1}: left out, as it holds text ({example})")
+        elif text or not np.isnan(sheet.values[:, column]).all():
+            kept.append(column)
+    sheet.keep(kept)

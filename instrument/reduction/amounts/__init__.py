@@ -1,0 +1,1 @@
+"""A sample against its standards: calibration curves, mixtures and matches."""

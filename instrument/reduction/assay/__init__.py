@@ -1,0 +1,1 @@
+"""Amounts from the peaks of a chromatogram, against standards. `quantitation` leads."""

@@ -1,0 +1,1 @@
+"""A boxcar's runs, from counts to volts, means and mobilities."""

@@ -1,0 +1,1 @@
+"""Finding the peaks of a chromatogram, and measuring them. `peaks` leads."""

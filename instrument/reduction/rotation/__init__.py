@@ -1,0 +1,1 @@
+"""Optical rotation from the light behind an analyzer. `polarimetry` leads."""
