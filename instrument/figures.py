@@ -1,12 +1,18 @@
 """Numbers written for people: no more digits than they deserve."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 # Figures that have no sd, and that custom gives to so many decimals.
 _DECIMALS = {"plates": 0, "signal_to_noise": 1, "area_rsd": 2, "time_rsd": 3}
 _DECIMALS |= dict.fromkeys(("tailing", "resolution", "retention_factor", "misfit_ratio"), 2)
+_DECIMALS |= {"match": 1, "r_squared": 5}
+# Those that are themselves rough estimates, and deserve so many digits.
+_DIGITS = dict.fromkeys(("lod", "loq", "relative_sd", "independence"), 2) | {"width": 3, "found": 4}
+# Columns whose size sets their decimals.
+_TIMES = ("time", "start", "end", "standard_time")
+_SHARED = (*_TIMES, "height", "prominence")
 
 
 def plain(value: float | None, digits: int = 5) -> str:
@@ -33,20 +39,53 @@ def with_sd(value: float | None, sd: float | None) -> str:
     return f"{round(value, places) + 0:.{max(places, 0)}f} ± {round(sd, places):.{max(places, 0)}f}"
 
 
+def stopwatch(seconds: float) -> str:
+    """Whole seconds as 4:05, or from an hour on as 1:04:05."""
+    minutes, second = divmod(int(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
+
+
 def _sd_key(key: str, row: Mapping[str, Any]) -> str:
     """A row's `area_sd` goes with its `area`, and a bare `sd` with its one result."""
     return "sd" if key in ("y", "value", "concentration") and "sd" in row else f"{key}_sd"
 
 
-def cell_text(key: str, row: Mapping[str, Any]) -> str:
+def _cell_text(key: str, row: Mapping[str, Any], decimals: int | None) -> str:
     """One value of a reply's row, with its sd if the row has one."""
-    value = row.get(key)
+    value, sd = row.get(key), row.get(_sd_key(key, row))
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, float) and math.isfinite(value) and not sd:
+        if decimals is not None:
+            return f"{round(value, decimals) + 0:.{decimals}f}"
+        if key in _DIGITS and 1e-4 <= abs(value) < 1e9:
+            places = _places(float(f"{value:.{_DIGITS[key]}g}"), _DIGITS[key])
+            return f"{value:.{places}f}"
+        return plain(value, _DIGITS.get(key, 5))
     if isinstance(value, float) or value is None:
-        if key.endswith("percent") and value is not None:
-            return f"{value:.2f}"
-        if key in _DECIMALS and value is not None and math.isfinite(value):
-            return f"{value:.{_DECIMALS[key]}f}"
-        return with_sd(value, row.get(_sd_key(key, row)))
+        return with_sd(value, sd)
     return " ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def _places(value: float, digits: int) -> int:
+    return max(digits - 1 - math.floor(math.log10(abs(value))), 0)
+
+
+def _decimals(key: str, values: Sequence[Any]) -> int | None:
+    """The decimals that a whole column shares, if it is of one quantity that has them."""
+    if key.endswith("percent"):
+        return 2
+    sizes = [abs(value) for value in values if isinstance(value, float) and math.isfinite(value) and value]
+    if key not in _SHARED or not sizes or not 1e-3 <= max(sizes) < 1e9:
+        return _DECIMALS.get(key)
+    if key in _TIMES:
+        return max(_places(max(sizes), 3), min(_places(max(sizes), 5), 3))
+    # The largest gets four digits, and the smallest two, if that takes little more room.
+    places = _places(max(sizes), 4)
+    return min(max(places, _places(min(sizes), 2)), places + 3)
+
+
+def column_text(key: str, rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The values under one key of a reply's rows."""
+    decimals = _decimals(key, [row.get(key) for row in rows])
+    return [_cell_text(key, row, decimals) for row in rows]

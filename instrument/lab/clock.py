@@ -61,6 +61,11 @@ class Clock:
         """The tasks that go on behind the prompt."""
         return [task for task in self.tasks if task.background]
 
+    def waiting_until(self, moment: float) -> Procedure[None]:
+        """Takes no step at all if the moment has passed."""
+        if (rest := round(moment - self.now, 6)) > 0:
+            yield rest
+
     def advance(self, until: float) -> None:
         """Run every step that is due by then. A run's step goes before a command's at the same moment."""
         until = round(float(until), 6)

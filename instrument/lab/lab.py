@@ -15,6 +15,8 @@ from instrument.lab.outside import Outside
 from instrument.lab.parameters import Parameter, Parameters, Value
 from instrument.lab.reply import Question, Reply
 from instrument.lab.standards import Standards
+from instrument.lab.tour import Tour
+from instrument.lab.unknowns import Unknowns
 from instrument.lab.workspace import Workspace
 from instrument.records import Emit, Kind
 
@@ -46,6 +48,19 @@ class Bench:
     def __init__(self, lab: "Lab") -> None:
         self.lab = lab
         self.parameters = Parameters(self.declared, lab.emit, self.changed)
+
+    @property
+    def running(self) -> bool:
+        return bool(self.parameters.locked)
+
+    def unlock(self) -> Reply:
+        if not self.parameters.locked:
+            return Reply("Nothing is locked.")
+        if self.running:
+            self.parameters.unlocked = True
+            return Reply("Unlocked. What you change now changes the data from here on.")
+        self.parameters.lock("")
+        return Reply("Unlocked.")
 
     def check(self, name: str, value: Value) -> None:
         """Refuse a value that is in range but does not go with the other settings."""
@@ -80,10 +95,12 @@ class Lab:
         self.data = Workspace(emit, self._recording)
         self.stockroom = Stockroom()
         self.standards = Standards()
+        self.unknowns = Unknowns(outside, self.stream, self.stockroom)
         self.speed = 1.0
         self.question: Question | None = None
         self.methods: dict[str, Method] = {}
         self.paused: Callable[[], Procedure[Reply]] | None = None  # carries the paused method on
+        self.tour: Tour | None = None
         self.single_keys = False
         self.quitting = False
         self.detachable = False  # whether the bench has a process of its own
@@ -100,6 +117,7 @@ class Lab:
         if name not in self._benches:
             self._benches[name] = self.bench_types[name](self)
         self.bench = self._benches[name]
+        self.unknowns.stock(name)
         self.bench.announce()
 
     def stream(self, device: str) -> np.random.Generator:

@@ -7,17 +7,18 @@ from instrument.benches.boxcar.collection import Collection
 from instrument.benches.boxcar.lock import GOING, HELD, GuardedParameters
 from instrument.benches.boxcar.scope import show_scope
 from instrument.errors import LabError
+from instrument.figures import stopwatch
 from instrument.hardware.boxcar_devices import Boxcar
 from instrument.hardware.boxcar_rig import SimulatedBoxcar
 from instrument.lab.clock import Procedure
 from instrument.lab.lab import Bench, Gauge, Keymap, Lab
 from instrument.lab.parameters import Value
 from instrument.lab.reply import Reply, counted
+from instrument.lab.unknowns import UNKNOWN
 
 
 def _minutes(seconds: float) -> str:
-    minutes, second = divmod(math.ceil(round(seconds, 3)), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
+    return stopwatch(math.ceil(round(seconds, 3)))
 
 
 class BoxcarBench(Bench):
@@ -26,18 +27,38 @@ class BoxcarBench(Bench):
     plots = ("input", "recovered curve")
     first_lines = "`speed 10`, `take`, `wait`, `cook`, `ice`, `fit decay`"
     declared = settings.DECLARED
+    running = False  # kept apart from the lock, which here outlasts the run
 
     def __init__(self, lab: Lab) -> None:
         super().__init__(lab)
         self.parameters = GuardedParameters(self.declared, lab.emit, self.changed)
         self._boxcar: Boxcar = lab.outside.connect("boxcar", lambda: SimulatedBoxcar(lab.stream))
         self.collection: Collection | None = None
-        self.running = False
         self.comments = ["", ""]
         self._configure()
 
     def _configure(self) -> None:
-        self._boxcar.configure(settings.panel(self.parameters), settings.source(self.parameters))
+        values = self.parameters
+        ppm = (
+            self.lab.unknowns.at(self.name).amounts[0]
+            if values["concentration"] == UNKNOWN
+            else values["concentration"]
+        )
+        self._boxcar.configure(settings.panel(values), settings.source(values, ppm))
+
+    def free_the_flame(self) -> None:
+        """Let another solution be fed. A run that has ended does not stand in the way, but a paused one does."""
+        self.lab.check_idle("change the solution")
+        if self.collection and self.collection.finished:
+            self.new()
+        self.parameters.check_unlocked("concentration")
+
+    def feed_unknown(self) -> None:
+        """The table, and so each run's settings, hold a word in place of the number."""
+        if self.parameters["source"] != "sodium":
+            self.parameters.set("source", "sodium")
+            self.lab.say("The flame is connected, and the panel is set to suit it.")
+        self.parameters.set("concentration", UNKNOWN)
 
     def check(self, name: str, value: Value) -> None:
         if name == "bits" and value not in settings.BITS:
@@ -73,15 +94,6 @@ class BoxcarBench(Bench):
             run.comment(self._comments)
             whom = f"{run.name} and {whom}"
         return Reply(f"Comment {line} is {'set' if text else 'cleared'}, for {whom}.")
-
-    def unlock(self) -> Reply:
-        if not self.parameters.locked:
-            return Reply("Nothing is locked.")
-        if self.running:
-            self.parameters.unlocked = True
-            return Reply("Unlocked. What you change now changes the data from here on.")
-        self.parameters.lock("")
-        return Reply("Unlocked.")
 
     def look(self) -> None:
         """Show the input, with the gate where the scan stands or else where it will begin."""

@@ -1,10 +1,9 @@
 """A run: a scan at each tick of the real-time clock, with the 254 nm detector beside it."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from instrument.benches.lc.detector import Detector
+from instrument.benches.timed_series import FirstWarnings
 from instrument.data import Run, Trace
 from instrument.hardware.compounds import Sample
 from instrument.hardware.devices import FixedDetector
@@ -30,7 +29,7 @@ class Acquisition:
         self.next_scan = lab.clock.now
         self.last_scan = -np.inf
         self.capped = False
-        self._warned: set[str] = set()
+        self._warnings = FirstWarnings(lab, bell=True)
 
         details: dict[str, str | float] = {"sample": sample.label, "flow": values["flow"], "iteg": values["iteg"]}
         details["void_time"] = values["void"] / values["flow"]
@@ -42,11 +41,6 @@ class Acquisition:
         self.fixed_name = lab.data.add(f"{self.name}.{FIXED_WAVELENGTH:g}", trace, parent=self.name, use=False)
         lab.data.view.fill(CHROMATOGRAM, [self.name, self.fixed_name])
         lab.data.view.panes[CHROMATOGRAM].cursor = None
-
-    def _warn_once(self, about: str, text: Callable[[], str]) -> None:
-        if about not in self._warned:
-            self._warned.add(about)
-            self._lab.warn(text(), bell=True)
 
     def scan(self) -> None:
         detector, data = self._detector, self._lab.data
@@ -60,10 +54,10 @@ class Acquisition:
         data.append(self.fixed_name, minutes, 1e3 * absorbance(np.array([sample / reference])))
         self.scans += 1
         if detector.fill == 1:
-            self._warn_once("saturated", lambda: detector.saturation(counts))
+            self._warnings.warn("saturated", detector.saturation(counts))
         if np.fmax.reduce(spectrum) > _HIGHEST_TRUSTED:
             text = f"Over {_HIGHEST_TRUSTED / 1e3:g} AU at {minutes[0]:.2f} min, where stray light flattens peaks."
-            self._warn_once("strong", lambda: f"{text} Inject less.")
+            self._warnings.warn("strong", f"{text} Inject less.")
 
     def going(self) -> Procedure[None]:
         lab, values, ending = self._lab, self._values, "stopped"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
+from instrument.benches.common_settings import plumbing
 from instrument.benches.lamp_status import lamp_gauges
 from instrument.benches.lc import keys, settings
 from instrument.benches.lc.acquisition import Acquisition
@@ -43,15 +44,11 @@ class LcBench(Bench):
         self.buffer = 1
         self._configure()
 
-    @property
-    def running(self) -> bool:
-        return bool(self.parameters.locked)
-
     def _configure(self) -> None:
         values = self.parameters
         self._lamp.switch(values["lamp"], values["wander"] / 100)
         self._array.configure(settings.optics(values), settings.readout(values))
-        self._column.configure(settings.plumbing(values))
+        self._column.configure(plumbing(values))
 
     def preset(self, name: str) -> None:
         self.parameters.declare(settings.PRESETS[name])

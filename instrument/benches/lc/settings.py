@@ -2,24 +2,22 @@
 
 from dataclasses import replace
 
-from instrument.hardware.devices import Optics, Plumbing, Readout
+from instrument.benches.common_settings import FLOW, PLATES, VOID, VOLUME, array_readout, monitor
+from instrument.hardware.devices import Optics, Readout
 from instrument.lab.parameters import InRun, Parameter, Parameters
 
-MOST_MONITORED = 8
-_FIXED, _FREE = InRun.FIXED, InRun.FREE
+_FIXED = InRun.FIXED
 
 TODAY = (
     Parameter("tbs", 2.0, "Time between spectra.", unit="s", low=0.05, high=3600),
     Parameter("iteg", 7.0, "Integration time. Too long saturates the array.", unit="ms", low=0.1, high=1000),
-    Parameter(
-        "monitor", (254.0,), "The wavelengths drawn.", unit="nm", low=180, high=1100, most=MOST_MONITORED, in_run=_FREE
-    ),
+    monitor(254.0, low=180, high=1100),
     Parameter("runtime", 10.0, "How long a run lasts.", unit="min", low=0.05, high=6000),
-    Parameter("flow", 1.0, "The pump's flow rate.", unit="ml/min", low=0.01, high=20),
+    FLOW,
     Parameter("average", 1.0, "Scans averaged into each spectrum.", low=1, high=256, whole=True),
-    Parameter("volume", 20.0, "The volume injected.", unit="ul", low=0.1, high=10_000),
-    Parameter("void", 1.0, "The volume of liquid in the column.", unit="ml", low=0.05, high=200),
-    Parameter("plates", 3000.0, "The column's theoretical plates.", low=10, high=100_000),
+    VOLUME,
+    VOID,
+    PLATES,
     Parameter("path", 10.0, "The flow cell's path length.", unit="mm", low=0.1, high=100),
     Parameter("lamp", "both", "Which lamps are lit.", choices=("both", "deuterium", "tungsten", "off")),
     Parameter("light", 10.0, "How fast the brightest diode fills.", unit="%/ms", low=0.01, high=1000),
@@ -76,15 +74,4 @@ def optics(values: Parameters) -> Optics:
 
 
 def readout(values: Parameters) -> Readout:
-    return Readout(
-        bits=int(values["bits"]),
-        well=values["well"] * 1e6,
-        read_noise=values["readnoise"],
-        dark_current=values["leakage"] * 1e6,
-        sweep_rate=values["sweep"] * 1e3,
-        dummy_sweep=values["dummy"] == "on",
-    )
-
-
-def plumbing(values: Parameters) -> Plumbing:
-    return Plumbing(values["flow"], values["void"], values["plates"], values["volume"] / 1e3, values["path"] / 10)
+    return array_readout(values, sweep_rate=values["sweep"] * 1e3, dummy_sweep=values["dummy"] == "on")

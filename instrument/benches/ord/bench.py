@@ -135,7 +135,7 @@ class OrdBench(Bench):
         facts = {"sample": self.sample.label, "path": values["path"], "feedback": values["feedback"]}
         return facts | ({"angle": self.analyzer.angle} if values["polarizers"] == "in" else {})
 
-    def claim(self, name: str | None) -> str:
+    def name_for(self, name: str | None) -> str:
         """The name for a new dataset. Only the reference takes the place of an old one."""
         if name is None:
             return self.sample.name

@@ -84,8 +84,7 @@ class Detector:
         return float(self.top / (self._values["well"] * 1e6))
 
     def _rest(self) -> Procedure[None]:
-        if (rest := round(self._last_read + self._values["transfer"] / 1e3 - self._lab.clock.now, 6)) > 0:
-            yield rest
+        return self._lab.clock.waiting_until(self._last_read + self._values["transfer"] / 1e3)
 
     def raw(self, first: float, doublings: int, beam: str) -> Procedure[tuple[Array, Array]]:
         """Each diode's count, and its code."""

@@ -5,7 +5,7 @@ import numpy as np
 from instrument.benches.ord.bench import REFERENCE, OrdBench
 from instrument.benches.ord.detector import UNIT, Intensity
 from instrument.benches.ord.sweeps import Recorder, sweeping
-from instrument.benches.uvvis.series import spectra_in
+from instrument.benches.timed_series import FirstWarnings, check_length, spectra_in
 from instrument.data import Run
 from instrument.errors import LabError
 from instrument.lab.clock import Procedure
@@ -39,12 +39,11 @@ class Series:
                 "Raise that, or shorten the scan table: `propose apply` may."
             )
         self.count = spectra_in(interval, minutes)
-        if self.count > _MOST_SWEEPS:
-            raise LabError(f"That is {self.count:,} sweeps, and a series holds {_MOST_SWEEPS:,}. Raise the interval.")
+        check_length(self.count, _MOST_SWEEPS, "sweeps")
         self._bench, self._reference, self._interval = bench, entry.dataset, interval
         self._recorder = Recorder(bench, bench.sample.name, "min", "deg")
         self._scans: dict[float, Intensity] = {}
-        self._warned: set[str] = set()
+        self._warnings = FirstWarnings(bench.lab, bell=False)
 
     def _sweep(self) -> Procedure[None]:
         bench, values = self._bench, self._bench.parameters
@@ -60,9 +59,7 @@ class Series:
         )
         for text in warnings:
             # One of each kind, whatever its figures.
-            if (kind := "".join(filter(str.isalpha, text))) not in self._warned:
-                self._warned.add(kind)
-                bench.lab.warn(f"At {minutes:.2f} min: {text}")
+            self._warnings.warn("".join(filter(str.isalpha, text)), f"At {minutes:.2f} min: {text}")
 
     def going(self) -> Procedure[None]:
         bench, recorder, ending = self._bench, self._recorder, "stopped"
@@ -70,8 +67,7 @@ class Series:
         try:
             with bench.working("a series"):
                 for index in range(self.count):
-                    if (rest := round(began + index * self._interval - clock.now, 6)) > 0:
-                        yield rest
+                    yield from clock.waiting_until(began + index * self._interval)
                     yield from self._sweep()
             ending = "ended"
         finally:

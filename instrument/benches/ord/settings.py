@@ -1,5 +1,6 @@
 """The ord bench's parameters, and what its devices are told."""
 
+from instrument.benches.common_settings import array_readout, monitor
 from instrument.hardware.devices import Optics, Polarimetry, Readout, Thermal
 from instrument.lab.parameters import InRun, Parameter, Parameters
 
@@ -22,7 +23,7 @@ DECLARED = (
     Parameter("path", 1.0, "The cell's path length.", unit="dm", low=0.001, high=10, in_run=_FIXED),
     Parameter("start", 300.0, "The first diode's wavelength.", unit="nm", low=200, high=600, in_run=_FIXED),
     Parameter("window", 400.0, "The span of the array.", unit="nm", low=50, high=500, in_run=_FIXED),
-    Parameter("monitor", (546.0,), "The wavelengths drawn.", unit="nm", low=200, high=1100, most=8, in_run=_FREE),
+    monitor(546.0, low=200, high=1100),
     Parameter("wander", 3.5, "The arc's slow rms change, without feedback.", unit="%", low=0, high=20),
     Parameter("loopgain", 1000.0, "How many times the feedback lessens the wander.", low=0, high=1e6),
     Parameter("flicker", 0.04, "The arc's fast rms change, which feedback leaves.", unit="%", low=0, high=5),
@@ -90,14 +91,7 @@ def polarimetry(values: Parameters) -> Polarimetry:
 
 
 def readout(values: Parameters) -> Readout:
-    return Readout(
-        bits=int(values["bits"]),
-        well=values["well"] * 1e6,
-        read_noise=values["readnoise"],
-        dark_current=values["leakage"] * 1e6,
-        sweep_rate=250e3,
-        dummy_sweep=True,
-    )
+    return array_readout(values, sweep_rate=250e3)
 
 
 def thermal(values: Parameters) -> Thermal:

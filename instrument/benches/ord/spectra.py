@@ -27,7 +27,7 @@ def _spectrum(bench: OrdBench, scan: Intensity) -> Spectrum:
 def go(bench: OrdBench, name: str | None = None, runs: int | None = None) -> Procedure[str]:
     """Run the table and average each row over the runs. Several rows that collect give a run against seconds."""
     bench.check_ready("scan")
-    name, wanted, passes = bench.claim(name), runs or int(bench.parameters["average"]), []
+    name, wanted, passes = bench.name_for(name), runs or int(bench.parameters["average"]), []
     with bench.working("a scan"):
         yield from bench.be_ready()
         try:
@@ -67,7 +67,7 @@ def _quarter_turns(bench: OrdBench) -> list[float]:
 
 def measure(bench: OrdBench, name: str | None = None) -> Procedure[str]:
     bench.check_ready("measure")
-    name, angles = bench.claim(name), _quarter_turns(bench)
+    name, angles = bench.name_for(name), _quarter_turns(bench)
     scans: dict[str, list[Intensity]] = {"cell": [], "solvent": []}
     with bench.working("a measurement"):
         yield from bench.be_ready()

@@ -71,7 +71,7 @@ def sweeping(bench: OrdBench, angles: int, step: float, take: Callable[[float, I
 def sweep(bench: OrdBench, name: str | None = None) -> Procedure[str]:
     values = bench.parameters
     bench.check_ready("sweep", polarized=True)
-    recorder = Recorder(bench, bench.claim(name), "deg")
+    recorder = Recorder(bench, bench.name_for(name), "deg")
     with bench.working("a sweep"):
         yield from bench.be_ready()
         name = yield from recorder.keeping(sweeping(bench, int(values["angles"]), values["step"], recorder.take))
@@ -94,7 +94,7 @@ def _scanning(bench: OrdBench, count: int, interval: float, recorder: Recorder) 
 def timed_scans(bench: OrdBench, count: int, interval: float = 0.0, name: str | None = None) -> Procedure[str]:
     """Intensity against seconds. With no interval, each scan follows the last as soon as it can."""
     bench.check_ready("scan")
-    recorder = Recorder(bench, bench.claim(name), "s")
+    recorder = Recorder(bench, bench.name_for(name), "s")
     with bench.working("a series"):
         yield from bench.be_ready()
         return (yield from recorder.keeping(_scanning(bench, count, interval, recorder)))

@@ -4,11 +4,13 @@ from functools import cache, partial
 
 import numpy as np
 
+from instrument.benches.common_settings import plumbing
 from instrument.benches.lamp_status import lamp_gauges
+from instrument.benches.timed_series import check_length, spectra_in
 from instrument.benches.uvvis import settings
 from instrument.benches.uvvis.photometer import Balance, Photometer, errors_of
 from instrument.benches.uvvis.selftest import Check
-from instrument.benches.uvvis.series import Series, spectra_in
+from instrument.benches.uvvis.series import Series
 from instrument.data import Spectrum
 from instrument.errors import LabError
 from instrument.hardware.compounds import SOLVENT, Sample
@@ -52,16 +54,12 @@ class UvvisBench(Bench):
     def position(self) -> int:
         return int(self.parameters["position"])
 
-    @property
-    def running(self) -> bool:
-        return bool(self.parameters.locked)
-
     def _configure(self) -> None:
         values = self.parameters
         self._lamp.switch(values["lamp"], values["wander"] / 100)
         self._spectrograph.configure(settings.optics(values), settings.readout(values))
         for cell in self._cells.values():
-            cell.configure(settings.plumbing(values))
+            cell.configure(plumbing(values))
 
     def check(self, name: str, value: Value) -> None:
         if name == "dead" and isinstance(value, float) and 0 < value < WAVELENGTHS[0]:
@@ -152,8 +150,7 @@ class UvvisBench(Bench):
             raise LabError(
                 f"A spectrum takes {seconds:g} s, more than the interval of {interval:g} s. Lower time, or raise that."
             )
-        if (count := spectra_in(interval, minutes)) > _MOST_SPECTRA:
-            raise LabError(f"That is {count:,} spectra, and a series holds {_MOST_SPECTRA:,}. Raise the interval.")
+        check_length(spectra_in(interval, minutes), _MOST_SPECTRA, "spectra")
 
     def _begin(self, sample: Sample, interval: float, minutes: float) -> str:
         details = self._details(sample, int(self.parameters["time"]))

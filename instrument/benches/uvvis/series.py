@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from instrument.benches.timed_series import FirstWarnings, spectra_in
 from instrument.benches.uvvis.photometer import Photometer, errors_of
 from instrument.data import Run
 from instrument.hardware.uvvis_rig import WAVELENGTHS
@@ -10,10 +11,6 @@ from instrument.lab.lab import Lab
 from instrument.lab.parameters import Parameters
 from instrument.lab.reply import counted
 from instrument.lab.view import CHROMATOGRAM
-
-
-def spectra_in(interval: float, minutes: float) -> int:
-    return int(minutes * 60 / interval + 1e-6) + 1
 
 
 class Series:
@@ -25,7 +22,7 @@ class Series:
         self._lab, self._values, self._photometer = lab, values, photometer
         self._position = int(values["position"])
         self._began = lab.clock.now
-        self._warned: set[str] = set()
+        self._warnings = FirstWarnings(lab, bell=True)
         self.scans = 0
 
         # The balance's error is the same in every spectrum, so the run holds it apart from their sds.
@@ -52,9 +49,7 @@ class Series:
         self._lab.data.append(self.name, minutes, reading.y[np.newaxis], sd[np.newaxis])
         self.scans += 1
         for cause, text in self._photometer.doubts(reading).items():
-            if cause not in self._warned:
-                self._warned.add(cause)
-                self._lab.warn(f"At {minutes[0]:.2f} min: {text}", bell=True)
+            self._warnings.warn(cause, f"At {minutes[0]:.2f} min: {text}")
 
     def going(self, interval: float, minutes: float) -> Procedure[None]:
         lab, seconds, ending = self._lab, int(self._values["time"]), "stopped"
@@ -62,8 +57,7 @@ class Series:
         lab.data.annotate(self.name, ends=minutes + seconds / 60)
         try:
             for index in range(spectra_in(interval, minutes)):
-                if (rest := round(self._began + index * interval - lab.clock.now, 6)) > 0:
-                    yield rest
+                yield from lab.clock.waiting_until(self._began + index * interval)
                 self._scan((yield from self._photometer.expose(seconds, whole=True)))
             ending = "ended"
         finally:

@@ -1,30 +1,28 @@
 """The uvvis bench's parameters, and what its devices are told."""
 
-from instrument.hardware.devices import DoubleBeam, Plumbing, Readout
+from instrument.benches.common_settings import FLOW, PLATES, VOID, VOLUME, array_readout, monitor
+from instrument.hardware.devices import DoubleBeam, Readout
 from instrument.hardware.uvvis_rig import POSITIONS
 from instrument.lab.parameters import InRun, Parameter, Parameters
 
 LONGEST = 3600
-MOST_MONITORED = 8
-_FIXED, _FREE = InRun.FIXED, InRun.FREE
+_FIXED = InRun.FIXED
 
 DECLARED = (
     Parameter("time", 1.0, "How long a measurement takes.", unit="s", low=1, high=LONGEST, whole=True, in_run=_FIXED),
     Parameter("position", 1.0, "The cell that is measured.", low=1, high=POSITIONS, whole=True, in_run=_FIXED),
     Parameter("interval", 2.0, "Time between the spectra of a series.", unit="s", low=1, high=86_400, in_run=_FIXED),
     Parameter("runtime", 10.0, "How long a series lasts.", unit="min", low=0.01, high=6000, in_run=_FIXED),
-    Parameter(
-        "monitor", (254.0,), "The wavelengths drawn.", unit="nm", low=200, high=800, most=MOST_MONITORED, in_run=_FREE
-    ),
+    monitor(254.0, low=200, high=800),
     Parameter("path", 10.0, "The cells' path length.", unit="mm", low=0.1, high=100),
     Parameter("lamp", "both", "Which lamps are lit.", choices=("both", "deuterium", "tungsten", "off"), in_run=_FIXED),
     Parameter("balancing", 10.0, "The least time that a balance takes.", unit="s", low=1, high=LONGEST, whole=True),
     Parameter("stray", 0.05, "Stray light, against each diode's light through solvent.", unit="%", low=0, high=10),
     Parameter("correction", 0.0, "The stray light that is taken out.", unit="%", low=0, high=10, in_run=_FIXED),
-    Parameter("volume", 20.0, "The volume injected.", unit="ul", low=0.1, high=10_000),
-    Parameter("flow", 1.0, "The pump's flow rate.", unit="ml/min", low=0.01, high=20),
-    Parameter("void", 1.0, "The volume of liquid in the column.", unit="ml", low=0.05, high=200),
-    Parameter("plates", 3000.0, "The column's theoretical plates.", low=10, high=100_000),
+    VOLUME,
+    FLOW,
+    VOID,
+    PLATES,
     Parameter("drift", 0.5, "The fastest that the baseline creeps.", unit="mAU/h", low=0, high=100, in_run=_FIXED),
     Parameter("imbalance", 0.03, "How far the beams' paths differ.", unit="AU", low=0, high=1, in_run=_FIXED),
     Parameter("light", 34.0, "The brightest diode's photocurrent.", unit="Me/s", low=0.01, high=1e5, in_run=_FIXED),
@@ -67,15 +65,4 @@ def optics(values: Parameters) -> DoubleBeam:
 
 
 def readout(values: Parameters) -> Readout:
-    return Readout(
-        bits=int(values["bits"]),
-        well=values["well"] * 1e6,
-        read_noise=values["readnoise"],
-        dark_current=values["leakage"] * 1e6,
-        sweep_rate=8e3,
-        dummy_sweep=True,
-    )
-
-
-def plumbing(values: Parameters) -> Plumbing:
-    return Plumbing(values["flow"], values["void"], values["plates"], values["volume"] / 1e3, values["path"] / 10)
+    return array_readout(values, sweep_rate=8e3)

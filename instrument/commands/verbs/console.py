@@ -63,12 +63,11 @@ def show_parameters(lab: Lab, name: str | None = None) -> Reply:
 
 @verb("unlock", at_once=True)
 def unlock(lab: Lab) -> Reply:
-    """Let parameters change during a run."""
-    parameters = lab.bench.parameters
-    if not parameters.locked:
-        return Reply("Nothing is locked.")
-    parameters.unlocked = True
-    return Reply("Unlocked. What you change now changes the data from here on.")
+    """Let parameters change during a run.
+
+    At the boxcar bench the lock outlasts the run, and this releases it.
+    """
+    return lab.bench.unlock()
 
 
 @verb(
@@ -106,11 +105,15 @@ def wait(lab: Lab, seconds: float | None = None) -> Procedure[Reply]:
 
 @verb("stop", at_once=True)
 def stop(lab: Lab) -> Reply:
-    """End the run, the command or method in progress, or the dialogue, and keep the data.
+    """End the run, the command or method in progress, the dialogue or the tour, and keep the data.
 
     Esc sends it.
     """
-    tasks, question, paused = list(lab.clock.tasks), lab.question, lab.paused
+    tasks, question, paused, tour = list(lab.clock.tasks), lab.question, lab.paused, lab.tour
+    if tour and not (question or paused):
+        tour.leave()
+        lab.clock.stop(tasks)
+        return Reply("Left the tour. `tour` begins it again.")
     lab.clock.stop(tasks)
     lab.question = None
     if question or tasks:

@@ -74,9 +74,3 @@ def pb(bench: BoxcarBench, line: int | None = None, text: str = "") -> Reply:
         for number, words in enumerate(bench.comments, 1)
     ]
     return Reply("", [*_listed(bench, settings.PANEL, "").rows, *comments], _COLUMNS)
-
-
-@verb("unlock", at_once=True)
-def unlock(bench: BoxcarBench) -> Reply:
-    """Release the lock that a run puts on the parameters, which otherwise outlasts it."""
-    return bench.unlock()

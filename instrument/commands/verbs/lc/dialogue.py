@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable
 
+from instrument.benches.common_settings import MOST_MONITORED
 from instrument.benches.lc.bench import LcBench
 from instrument.benches.lc.selection import Selection
-from instrument.benches.lc.settings import MOST_MONITORED
 from instrument.commands.arguments import Keyword
 from instrument.commands.phrases import Maybe, Portions
 from instrument.commands.registry import verb

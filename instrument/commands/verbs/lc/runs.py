@@ -1,7 +1,7 @@
 """Injecting, and what is done while a run goes."""
 
+from instrument.benches.common_settings import MOST_MONITORED
 from instrument.benches.lc.bench import LcBench
-from instrument.benches.lc.settings import MOST_MONITORED
 from instrument.commands.arguments import Comma, Keyword, Number
 from instrument.commands.phrases import Many, Maybe, Portions
 from instrument.commands.registry import verb

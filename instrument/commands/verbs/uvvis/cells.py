@@ -1,8 +1,9 @@
 """Filling the cells, balancing, timed series and the self-test."""
 
+from instrument.benches.common_settings import MOST_MONITORED
 from instrument.benches.uvvis.bench import UvvisBench
 from instrument.benches.uvvis.selftest import reported
-from instrument.benches.uvvis.settings import LONGEST, MOST_MONITORED
+from instrument.benches.uvvis.settings import LONGEST
 from instrument.commands.arguments import Comma, Keyword, Number
 from instrument.commands.phrases import Many, Maybe, Portions
 from instrument.commands.registry import verb

@@ -1,0 +1,39 @@
+"""The parameters that several benches have, and what their devices are told of them."""
+
+from instrument.hardware.devices import Plumbing, Readout
+from instrument.lab.parameters import InRun, Parameter, Parameters
+
+MOST_MONITORED = 8
+
+FLOW = Parameter("flow", 1.0, "The pump's flow rate.", unit="ml/min", low=0.01, high=20)
+VOLUME = Parameter("volume", 20.0, "The volume injected.", unit="ul", low=0.1, high=10_000)
+VOID = Parameter("void", 1.0, "The volume of liquid in the column.", unit="ml", low=0.05, high=200)
+PLATES = Parameter("plates", 3000.0, "The column's theoretical plates.", low=10, high=100_000)
+
+
+def monitor(nm: float, *, low: float, high: float) -> Parameter:
+    return Parameter(
+        "monitor",
+        (nm,),
+        "The wavelengths drawn.",
+        unit="nm",
+        low=low,
+        high=high,
+        most=MOST_MONITORED,
+        in_run=InRun.FREE,
+    )
+
+
+def plumbing(values: Parameters) -> Plumbing:
+    return Plumbing(values["flow"], values["void"], values["plates"], values["volume"] / 1e3, values["path"] / 10)
+
+
+def array_readout(values: Parameters, *, sweep_rate: float, dummy_sweep: bool = True) -> Readout:
+    return Readout(
+        bits=int(values["bits"]),
+        well=values["well"] * 1e6,
+        read_noise=values["readnoise"],
+        dark_current=values["leakage"] * 1e6,
+        sweep_rate=sweep_rate,
+        dummy_sweep=dummy_sweep,
+    )

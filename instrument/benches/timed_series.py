@@ -1,0 +1,26 @@
+"""What the benches' timed runs share: how many spectra one holds, and warnings that are not repeated at each."""
+
+from instrument.errors import LabError
+from instrument.lab.lab import Lab
+
+
+def spectra_in(interval: float, minutes: float) -> int:
+    return int(minutes * 60 / interval + 1e-6) + 1
+
+
+def check_length(count: int, most: int, nouns: str) -> None:
+    if count > most:
+        raise LabError(f"That is {count:,} {nouns}, and a series holds {most:,}. Raise the interval.")
+
+
+class FirstWarnings:
+    """Passes on the first warning of each cause."""
+
+    def __init__(self, lab: Lab, *, bell: bool) -> None:
+        self._lab, self._bell = lab, bell
+        self._causes: set[str] = set()
+
+    def warn(self, cause: str, text: str) -> None:
+        if cause not in self._causes:
+            self._causes.add(cause)
+            self._lab.warn(text, bell=self._bell)
