@@ -117,14 +117,15 @@ def span(start: str, end: str, hint: str, *, unit: str = "") -> tuple[Argument, 
     return first, Keyword("to"), Number("end", "where it ends", shown=end, unit=unit)
 
 
-class _Substance(Argument):
+class Substance(Argument):
     def starts(self, scanner: Scanner) -> bool:
         return scanner.peek_word(_SUBSTANCE) is not None
 
     def value(self, scanner: Scanner) -> str:
         token = scanner.peek_word(_SUBSTANCE)
         assert token
-        return scanner.choose(token, scanner.vocabulary.of("sample"), "sample", " `samples` lists them.")
+        mend = " `unknown` draws one." if token.text.casefold() == "unknown" else " `samples` lists them."
+        return scanner.choose(token, scanner.vocabulary.of("sample"), "sample", mend)
 
     def choices(self, scanner: Scanner, begun: str) -> list[str]:
         return list(scanner.vocabulary.of("sample"))
@@ -147,7 +148,7 @@ class AmountUnit(Argument):
         return list(AMOUNT_UNITS)
 
 
-class _Plus(Argument):
+class Plus(Argument):
     def starts(self, scanner: Scanner) -> bool:
         return scanner.peek(_PLUS) is not None
 
@@ -161,12 +162,12 @@ class Portions(Phrase):
     """`NAME [AMOUNT UNIT] [pH X] + ...`, as a list of `Portion`."""
 
     def __init__(self, key: str = "portions") -> None:
-        super().__init__(_Substance("name", "a compound or mixture; `samples` lists them", shown="SAMPLE"))
+        super().__init__(Substance("name", "a compound or mixture; `samples` lists them", shown="SAMPLE"))
         self.key = key
         self.usage = "SAMPLE [AMOUNT UNIT] [pH X] [+ ...]"
         self._amount = Maybe(Number("amount", "how much, and its unit", low=0), AmountUnit())
         self._ph = Maybe(Keyword("ph"), Number("ph", "the pH of the whole sample", shown="X", low=0, high=14))
-        self._plus = _Plus("", "and another", shown="+")
+        self._plus = Plus("", "and another", shown="+")
 
     def read(self, scanner: Scanner, values: dict[str, Any]) -> None:
         portions = values[self.key] = []

@@ -39,7 +39,7 @@ def _acidity(portions: Sequence[Portion]) -> float:
     return given[0] if given else _NEUTRAL
 
 
-def _molarity(compound: Compound, portion: Portion, litres: float | None) -> float:
+def molarity(compound: Compound, portion: Portion, litres: float | None) -> float:
     if portion.amount is None:
         return compound.stock
     unit = _SPELLED.get(units.folded(portion.unit))
@@ -89,7 +89,7 @@ class Stockroom:
             raise LabError(f"An amount of {portion.name} cannot be negative.")
         if isinstance(item, Recipe):
             return item.made(portion.amount, portion.unit)
-        molar = _molarity(item, portion, litres)
+        molar = molarity(item, portion, litres)
         if molar > _MOST_MOLAR:
             raise LabError(f"{portion} would be {molar:.3g} M, more than any solution holds. Check the unit.")
         solution = {form: molar * share for form, share in item.shares(ph).items()}

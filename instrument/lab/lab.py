@@ -9,7 +9,9 @@ import numpy as np
 
 from instrument.errors import LabError, described
 from instrument.hardware.stockroom import Stockroom
+from instrument.lab.checks import Check
 from instrument.lab.clock import Clock, Procedure, Stopped, Task
+from instrument.lab.faults import Faults
 from instrument.lab.methods import Method, Operator
 from instrument.lab.outside import Outside
 from instrument.lab.parameters import Parameter, Parameters, Value
@@ -19,6 +21,8 @@ from instrument.lab.tour import Tour
 from instrument.lab.unknowns import Unknowns
 from instrument.lab.workspace import Workspace
 from instrument.records import Emit, Kind
+
+_PATIENCE = 30  # real seconds that a run may take with no advice to hurry it
 
 
 @dataclass(frozen=True)
@@ -38,12 +42,18 @@ class Keymap:
     keys: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
 
+# These mean the same in a run at every bench.
+RUN_KEYS = {"q": ("stop", "stop"), "u": ("unlock", "unlock")}
+
+
 class Bench:
     name: ClassVar[str]
     title: ClassVar[str]
     first_lines: ClassVar[str]  # what a newcomer might type
     plots: ClassVar[tuple[str, str]] = ("spectrum", "trace")  # what the two plots are called while empty
+    instead: ClassVar[Mapping[str, str]] = {}  # for a verb of another bench, the line that does its job here
     declared: ClassVar[Sequence[Parameter]]
+    faults: Faults
 
     def __init__(self, lab: "Lab") -> None:
         self.lab = lab
@@ -68,11 +78,25 @@ class Bench:
     def changed(self, name: str) -> None:
         """Pass a new value on to the devices."""
 
+    def serviced(self, *, mended: bool) -> None:
+        """Pass a change of fault on to the devices, in the same way whatever it is. `mended` if one has gone."""
+        raise NotImplementedError
+
+    def selftest(self) -> Procedure[list[Check]]:
+        raise NotImplementedError
+
     def gauges(self) -> dict[str, Gauge]:
         return {}
 
-    def keymap(self) -> Keymap | None:
-        return None
+    def keymap(self) -> Keymap:
+        return Keymap("run", RUN_KEYS)
+
+    def hurrying(self, seconds: float) -> str:
+        """Advice for a run of that length, unless the clock is fast enough already."""
+        if seconds <= _PATIENCE * self.lab.speed:
+            return ""
+        factor = next((factor for factor in (30, 100, 300, 1000) if seconds <= _PATIENCE * factor), 10_000)
+        return f"`speed {factor}` hurries it; " if factor > self.lab.speed else ""
 
     def recording(self) -> set[str]:
         """The names of the datasets that a run is adding to."""

@@ -6,8 +6,6 @@ import secrets
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import asdict
-from typing import Any
 
 from instrument.benches import BENCHES
 from instrument.commands.parser import Command, parse
@@ -22,8 +20,10 @@ from instrument.lab.outside import Outside
 from instrument.lab.reply import Outcome, Reply
 from instrument.records import Body, Kind, Listener, Record
 from instrument.session.codec import plain
-from instrument.session.journal import FORMAT, JournalWriter
+from instrument.session.journal import FORMAT
+from instrument.session.journal_writer import JournalWriter
 from instrument.session.keeping import Keeper
+from instrument.session.publishing import Publisher
 from instrument.session.recording import Recording, Rehearsing
 from instrument.session.report.chronicle import Chronicle
 from instrument.session.report.page import page
@@ -31,7 +31,6 @@ from instrument.session.transcribing import Transcriber
 from instrument.version import __version__
 
 _NEVER_AN_ANSWER = re.compile(r"(reply|stop|quit|exit|detach)(\s|$)", re.IGNORECASE)
-_LONGEST_DOZE = 300  # pulses, which is a minute
 
 
 class Console:
@@ -53,17 +52,13 @@ class Console:
         """
         self._recall = recall
         self._dry = False
-        self._watched = watched
+        self._publisher = Publisher(self._emit) if watched else None
         self.failures = 0
         self._transcriber = Transcriber()
         self._chronicle = Chronicle(self._shown)
         self._listeners: list[Listener] = [self._transcriber, self._chronicle, *listeners]
         self._keeper = Keeper(journal)
         self._seq = 0
-        self._quiet_pulses = self._next_look = 0
-        self._published: dict[Kind, Body] = {}
-        self._gauges: dict[str, Any] = {}
-        self._names: dict[str, Any] = {}
         self.closed = False
         seed = secrets.randbelow(1_000_000) if seed is None else seed
         self.lab = Lab(self._emit, outside or Recording(self._emit), seed, BENCHES)
@@ -79,8 +74,8 @@ class Console:
     def _emit(self, kind: Kind, body: Body) -> None:
         record = Record(self._seq, self.lab.clock.now, round(time.time(), 3), kind, body)
         self._seq += 1
-        if kind != Kind.STATUS:
-            self._quiet_pulses = self._next_look = 0
+        if self._publisher and kind != Kind.STATUS:
+            self._publisher.wake()
         journal = self._keeper.journal
         if journal:
             journal.write(record)
@@ -113,7 +108,7 @@ class Console:
         return any(not task.background for task in self.lab.clock.tasks)
 
     def meant(self, typed: str) -> str:
-        """The command that a line stands for: an answer while a question stands, or a single key's line."""
+        """The command that a line stands for: an answer while a question stands, or the line of a key."""
         lab, line = self.lab, without_comment(typed) if len(typed) <= LONGEST_LINE else typed
         if lab.question:
             indented = lab.question.unfinished and typed[:1].isspace()
@@ -121,6 +116,8 @@ class Console:
                 return f"reply {line}".strip()
         if lab.paused and not typed.strip():
             return "continue"
+        if lab.tour and not typed.strip():
+            return lab.tour.offer.line
         keymap = lab.bench.keymap() if lab.single_keys else None
         return keymap.keys[line.casefold()][0] if keymap and line.casefold() in keymap.keys else line
 
@@ -142,6 +139,8 @@ class Console:
             command = self._announce(line, {})
         except LabError:
             return
+        if lab.tour:
+            lab.tour.hear(seq, command.spelled)
         self._run(seq, command)
 
     def _announce(self, line: str, more: Body) -> Command:
@@ -179,10 +178,11 @@ class Console:
 
     def rehearsal(self) -> Lab:
         twin = copy.copy(self)
-        twin._listeners, twin._keeper, twin._watched, twin._dry = [], Keeper(None), False, True
+        twin._listeners, twin._keeper, twin._publisher, twin._dry = [], Keeper(None), None, True
         stand_ins = {id(self): twin, id(self.lab.outside): Rehearsing(twin._emit), id(self.lab.clock.tasks): []}
         twin.lab = copy.deepcopy(self.lab, stand_ins)
         twin.lab.question = twin.lab.paused = None
+        twin.lab.unknowns.rehearsed = True
         return twin.lab
 
     def _run(self, seq: int, command: Command) -> None:
@@ -218,6 +218,8 @@ class Console:
         self._reply(seq, {"ok": False, "error": text, "span": span})
 
     def _reply(self, seq: int, body: Body) -> None:
+        if self.lab.tour and (guide := self.lab.tour.guidance(seq, body["ok"])):
+            body = {**body, "guide": guide}
         self._publish()
         warnings, self.lab.warnings = self.lab.warnings, []
         self._emit(Kind.REPLY, {"command": seq, **body, "warnings": warnings})
@@ -226,62 +228,18 @@ class Console:
         self.lab.clock.advance(until)
 
     def _publish(self) -> None:
-        """Put on record whatever the screen needs that has changed."""
-        if self._watched:
-            vocabulary = vocabulary_of(self.lab)
-            names = {key: some for key, some in vocabulary.names.items() if self._names.get(key) != some}
-            if names:
-                self._names |= names
-                self._emit(Kind.NAMES, {"names": names})
+        if self._publisher:
+            self._publisher.tell_names(self.lab)
             self.pulse()
 
-    def _dozes(self) -> bool:
-        """A bench left alone is looked at ever less often, so that its lamp does not fill the journal."""
-        if self.lab.clock.tasks:
-            self._quiet_pulses = self._next_look = 0
-        self._quiet_pulses += 1
-        if self._quiet_pulses < self._next_look:
-            return True
-        self._next_look = self._quiet_pulses + min(self._quiet_pulses // 10, _LONGEST_DOZE)
-        return False
-
     def pulse(self) -> None:
-        """Put on record the state that changes with no command: the status, the lock, the keys and the view."""
-        if not self._watched:
+        """Put on record the state that changes with no command, and let the journal catch up."""
+        if not self._publisher:
             return
         if self._keeper.journal:
             self._keeper.journal.keep_up()
             self._keeper.tell(self.lab)
-        if self._dozes():
-            return
-        lab, parameters = self.lab, self.lab.bench.parameters
-        keymap = lab.bench.keymap() if lab.single_keys else None
-        prompt = {
-            "question": lab.question.text if lab.question else None,
-            "paused": lab.paused is not None,
-            "keymap": asdict(keymap) if keymap else None,
-            "lock": parameters.locked,
-            "locked": [name for name in parameters.declared if parameters.is_locked(name)],
-            "speed": lab.speed,
-            **self._keeper.shown(),
-        }
-        self._if_changed(Kind.PROMPT, prompt)
-        self._if_changed(Kind.VIEW, lab.data.view.body())
-        gauges = {
-            name: {key: value for key, value in vars(gauge).items() if value is not None}
-            for name, gauge in lab.bench.gauges().items()
-        }
-        changed = {name: gauge for name, gauge in gauges.items() if self._gauges.get(name) != gauge}
-        if list(gauges) != list(self._gauges):
-            self._emit(Kind.STATUS, {"gauges": gauges, "whole": True})
-        elif changed:
-            self._emit(Kind.STATUS, {"gauges": changed})
-        self._gauges = gauges
-
-    def _if_changed(self, kind: Kind, body: Body) -> None:
-        if self._published.get(kind) != body:
-            self._published[kind] = body
-            self._emit(kind, body)
+        self._publisher.tell_state(self.lab, self._keeper)
 
     def close(self) -> None:
         """End the session. Whatever is running is stopped first, on record."""

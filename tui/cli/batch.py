@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _INTERRUPTED = "The batch was interrupted."
 
 
-def _check_table(out: str, overwrite: bool, inputs: Sequence[str]) -> None:
+def check_table(out: str, overwrite: bool, inputs: Sequence[str]) -> None:
     """Before the work, so that none is done in vain."""
     from instrument.formats.source import located
     from instrument.formats.tables.result_table import SUFFIXES
@@ -164,7 +164,7 @@ def batch(
     journals = None if no_log else journal_folder(folder)
     jobs = _jobs(script, files, seed, journals)
     if out is not None:
-        _check_table(out, overwrite, [job.path for job in jobs])
+        check_table(out, overwrite, [job.path for job in jobs])
     if journals:
         _check_folder(journals, f"Cannot write journals at {journals}", make=True)
     finished = run_on_cluster(connected(scheduler), jobs, count) if scheduler else run_here(jobs, count)

@@ -1,16 +1,21 @@
 """The boxcar bench's device and state, and what it shows of them."""
 
 import math
+from functools import cache
+from types import MappingProxyType
 
 from instrument.benches.boxcar import keys, response, scan, settings
 from instrument.benches.boxcar.collection import Collection
 from instrument.benches.boxcar.lock import GOING, HELD, GuardedParameters
 from instrument.benches.boxcar.scope import show_scope
+from instrument.benches.boxcar.selftest import selftest
 from instrument.errors import LabError
 from instrument.figures import stopwatch
 from instrument.hardware.boxcar_devices import Boxcar
 from instrument.hardware.boxcar_rig import SimulatedBoxcar
+from instrument.lab.checks import Check
 from instrument.lab.clock import Procedure
+from instrument.lab.faults import LASER_FAULTS, Faults
 from instrument.lab.lab import Bench, Gauge, Keymap, Lab
 from instrument.lab.parameters import Value
 from instrument.lab.reply import Reply, counted
@@ -25,14 +30,21 @@ class BoxcarBench(Bench):
     name = "boxcar"
     title = "a gated integrator for laser-induced ionization"
     plots = ("input", "recovered curve")
-    first_lines = "`speed 10`, `take`, `wait`, `cook`, `ice`, `fit decay`"
+    first_lines = "`speed 30`, `take`, `wait`, `cook`, `ice`, `fit decay`"
+    instead = MappingProxyType(
+        dict.fromkeys(("measure", "go", "scan", "series"), "take")
+        | dict.fromkeys(("cell", "inject"), "source")
+        | {"get": "scope"}
+    )
     declared = settings.DECLARED
     running = False  # kept apart from the lock, which here outlasts the run
 
     def __init__(self, lab: Lab) -> None:
         super().__init__(lab)
         self.parameters = GuardedParameters(self.declared, lab.emit, self.changed)
-        self._boxcar: Boxcar = lab.outside.connect("boxcar", lambda: SimulatedBoxcar(lab.stream))
+        rig = cache(lambda: SimulatedBoxcar(lab.stream))
+        self._boxcar: Boxcar = lab.outside.connect("boxcar", rig)
+        self.faults = Faults(LASER_FAULTS, lab.outside.connect("boxcar.flaws", lambda: rig().flaws))
         self.collection: Collection | None = None
         self.comments = ["", ""]
         self._configure()
@@ -59,6 +71,17 @@ class BoxcarBench(Bench):
             self.parameters.set("source", "sodium")
             self.lab.say("The flame is connected, and the panel is set to suit it.")
         self.parameters.set("concentration", UNKNOWN)
+
+    def serviced(self, *, mended: bool) -> None:
+        self._configure()
+
+    def selftest(self) -> Procedure[list[Check]]:
+        try:
+            return (yield from selftest(self._boxcar, self.parameters))
+        finally:
+            self._configure()
+            if self.collection:
+                self.collection.aim()
 
     def check(self, name: str, value: Value) -> None:
         if name == "bits" and value not in settings.BITS:
@@ -139,7 +162,7 @@ class BoxcarBench(Bench):
         points, steps, seconds = run.points_left, run.steps_left, run.seconds_left(going=False)
         self.lab.start("run", self._going(run))
         text = f"{'Going on with' if run.taken else 'Taking'} {run.name}: {counted(points, 'point')}"
-        text += f" in {counted(steps, 'step')}, for {_minutes(seconds)}. `speed 20` hurries it; `stop` pauses it."
+        text += f" in {counted(steps, 'step')}, for {_minutes(seconds)}. {self.hurrying(seconds)}`stop` pauses it."
         return Reply(text, [{"name": run.name, "points": points, "steps": steps, "seconds": seconds}])
 
     def _going(self, run: Collection) -> Procedure[None]:

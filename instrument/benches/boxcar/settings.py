@@ -106,12 +106,12 @@ def panel(values: Parameters) -> Panel:
     )
 
 
-def source(values: Parameters) -> Source:
+def source(values: Parameters, concentration: float) -> Source:
     noise, coloured, rate = values["noise"] / 1e3, values["colour"] == "pink", values["rate"]
     if values["source"] == "test":
         return DecayGenerator(values["amplitude"] / 1e3, values["tau"] / 1e6, noise, coloured, rate)
     return Flame(
-        concentration=values["concentration"],
+        concentration=concentration,
         load=values["load"] * 1e3,
         voltage=values["voltage"],
         distance=values["distance"],
