@@ -9,6 +9,7 @@ from instrument.data import Array
 from instrument.hardware.boxcar_devices import RESET_TRIGGERS, Flame, Panel, Source, counted_rate
 from instrument.hardware.boxcar_noise import Noise
 from instrument.hardware.boxcar_sources import jitter, pickup, pulse
+from instrument.hardware.flaws import SimulatedFlaws
 
 _RAIL = 12.0  # V that neither the amplifier nor the integrator can pass
 _SLICES = 1024  # of the aperture
@@ -28,11 +29,13 @@ class _Gate:
 class _Sampler:
     """One gated sample for each trigger."""
 
-    def __init__(self, noise: np.random.Generator, shots: np.random.Generator) -> None:
+    def __init__(self, noise: np.random.Generator, shots: np.random.Generator, flaws: SimulatedFlaws) -> None:
+        self._flaws, self._time = flaws, 0.0
         self._noise, self._shots = Noise(noise), shots
 
     def connect(self, source: Source, gate: _Gate, period: float) -> None:
-        self._source, self._gate = source, gate
+        self._source, self._energy = self._flaws.laser(source)
+        self._gate, self._period = gate, period
         self._noise.look_through(gate.weights, gate.step, period, source.coloured)
         self._aim: tuple[float, float] | None = None
 
@@ -40,18 +43,24 @@ class _Sampler:
         source, gate = self._source, self._gate
         if self._aim != (delay, wavelength):
             self._aim = delay, wavelength
-            self._pulse = float(gate.weights @ pulse(source, wavelength, delay + gate.times))
+            self._pulse = self._energy * float(
+                gate.weights @ pulse(source, wavelength + self._flaws.shift, delay + gate.times)
+            )
             self._pickup = float(gate.weights @ pickup(source, delay + gate.times))
         samples = source.noise * self._noise.draw(count) + (self._pulse + self._pickup)
         if spread := jitter(source):
             samples += self._pulse * np.maximum(self._shots.normal(0.0, spread, count), -1.0)
+        samples += self._flaws.hum(self._time + delay + self._period * np.arange(count))
+        self._time += self._period * count
         return samples
 
 
 class SimulatedBoxcar:
     def __init__(self, stream: Callable[[str], np.random.Generator]) -> None:
-        self._averaged = _Sampler(stream("boxcar.noise"), stream("boxcar.laser"))
-        self._single = _Sampler(stream("boxcar.single.noise"), stream("boxcar.single.laser"))
+        self.flaws = SimulatedFlaws(stream)
+        self._looks = 0
+        self._averaged = _Sampler(stream("boxcar.noise"), stream("boxcar.laser"), self.flaws)
+        self._single = _Sampler(stream("boxcar.single.noise"), stream("boxcar.single.laser"), self.flaws)
         self._scope = stream("boxcar.scope")
         self._delay, self._wavelength = 0.0, 589.0
         self.configure(Panel(), Flame())
@@ -103,10 +112,12 @@ class SimulatedBoxcar:
         return self._single.take(count, self._delay, self._wavelength)
 
     def read_scope(self, samples: int) -> Array:
-        source, gate = self._source, _Gate(self._panel.aperture)
+        (source, energy), gate = self.flaws.laser(self._source), _Gate(self._panel.aperture)
         times = np.linspace(0.0, self._panel.range, samples)
         noise = Noise(self._scope)
         noise.look_through(gate.weights, gate.step, self._panel.range / max(samples - 1, 1), source.coloured)
         shot = max(self._scope.normal(1.0, jitter(source)), 0.0)
-        volts = shot * pulse(source, self._wavelength, times) + pickup(source, times)
+        volts = energy * shot * pulse(source, self._wavelength + self.flaws.shift, times) + pickup(source, times)
+        self._looks += 1  # about a second apart, each at another phase of the mains
+        volts += self.flaws.hum(self._looks + times)
         return np.asarray(volts + source.noise * noise.draw(samples))

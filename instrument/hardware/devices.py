@@ -60,6 +60,9 @@ class ArrayDetector(Protocol):
     def read_scans(self, count: int, integration: float, shutter_open: bool) -> Array:
         """Counts, shape (count, diodes)."""
 
+    def lift_cell(self, lifted: bool) -> None:
+        """Take the flow cell out of the beam, or put it back."""
+
 
 class FixedDetector(Protocol):
     def read_beams(self) -> Array:
@@ -171,4 +174,26 @@ class AutorangingArray(Protocol):
     def fill_cell(self, sample: Sample) -> None: ...
 
     def read_scan(self, first: float, doublings: int, beam: str) -> Array:
-        """The scan that has just ended, as a coded word for each diode. `beam` is "cell", "solvent" or "dark"."""
+        """The scan that has just ended, as a coded word for each diode.
+
+        `beam` is "cell", "solvent", "dark", or "air" with the cell lifted out.
+        """
+
+
+@dataclass(frozen=True)
+class Defects:
+    """What is wrong with an instrument. By default nothing is."""
+
+    ageing: float = 0.0  # the share of its light that the lamp has lost at 250 nm, or the laser of its energy
+    bubble: float = 0.0  # the mean share of the beam that it takes
+    film: float = 0.0  # AU at 250 nm, on the cell's windows
+    shift: float = 0.0  # nm; the true wavelength less the one shown
+    dead: int = -1  # the index of a dead diode
+    hum: float = 0.0  # V at the peak
+
+
+class Flaws(Protocol):
+    """It can be told and never read, so no procedure learns of a fault but by measuring."""
+
+    def suffer(self, defects: Defects) -> None:
+        """They hold once the other devices have been configured again."""

@@ -9,6 +9,7 @@ from instrument.hardware.array import Photodiodes, digitized, responsivity
 from instrument.hardware.column import SimulatedChromatograph
 from instrument.hardware.compounds import Absorbances
 from instrument.hardware.devices import Optics, Readout, Timepiece
+from instrument.hardware.flaws import SimulatedFlaws
 from instrument.hardware.lamp import SPECTRA, SimulatedLamp, Wander
 
 _MERCURY_LINE = 253.7
@@ -18,7 +19,15 @@ _FIXED_STRAY = 5e-4
 
 
 class SimulatedArrayDetector:
-    def __init__(self, clock: Timepiece, lamp: SimulatedLamp, cell: SimulatedChromatograph, diodes: Photodiodes):
+    def __init__(
+        self,
+        clock: Timepiece,
+        lamp: SimulatedLamp,
+        cell: SimulatedChromatograph,
+        diodes: Photodiodes,
+        flaws: SimulatedFlaws,
+    ):
+        self._flaws, self._lifted = flaws, False
         self._clock = clock
         self._lamp = lamp
         self._cell = cell
@@ -28,10 +37,15 @@ class SimulatedArrayDetector:
     def configure(self, optics: Optics, readout: Readout) -> None:
         self._optics, self._readout = optics, readout
         wavelengths = optics.start + (np.arange(optics.diodes) + 0.5) * optics.window / optics.diodes
-        wavelengths += optics.misalignment
+        wavelengths += optics.misalignment + self._flaws.shift
         self._absorbances = Absorbances(wavelengths, optics.slit)
         response = SPECTRA[self._lamp.kind](wavelengths) * responsivity(wavelengths)
         self._solvent_current = response * (optics.light * readout.well / (response.max() or 1.0))
+        self._solvent_current *= self._flaws.lamp(wavelengths)
+        self._film, self._alive = self._flaws.film(wavelengths), self._flaws.alive(optics.diodes)
+
+    def lift_cell(self, lifted: bool) -> None:
+        self._lifted = lifted
 
     def read_scans(self, count: int, integration: float, shutter_open: bool) -> Array:
         now, readout = self._clock.now, self._readout
@@ -39,10 +53,14 @@ class SimulatedArrayDetector:
         exposure = integration + self._optics.diodes / readout.sweep_rate
         current = np.zeros((count, self._optics.diodes))
         if shutter_open:
-            absorbance = self._absorbances.of(self._cell.in_cell(), self._cell.plumbing.path)
-            passed = self._solvent_current * np.exp(-np.log(10) * absorbance)
-            passed += self._optics.stray * passed.sum() / passed.size
+            passed = self._solvent_current
+            if not self._lifted:
+                absorbance = self._absorbances.of(self._cell.in_cell(), self._cell.plumbing.path)
+                passed = passed * np.exp(-np.log(10) * absorbance) * self._film
+            passed = (passed + self._optics.stray * passed.sum() / passed.size) * self._alive
             current += np.array([[self._lamp.output(now + scan * exposure)] for scan in range(count)]) * passed
+            if not self._lifted:
+                current *= self._flaws.bubble(now + exposure * np.arange(count)[:, np.newaxis])
         charge = self._diodes.charge(current, exposure, readout)
         if not readout.dummy_sweep:
             idle = min(max(now - self._last_sweep, 0.0), 1e6)
@@ -71,5 +89,6 @@ class LcRig:
         # Mostly slow drift, with a little flicker.
         self.lamp = SimulatedLamp(clock, Wander(stream("lc.lamp"), (0.011, 400, 1500), (0.3, 0.3, 1.0)), "both")
         self.column = SimulatedChromatograph(clock)
-        self.array = SimulatedArrayDetector(clock, self.lamp, self.column, Photodiodes(stream("lc.array")))
+        self.flaws = SimulatedFlaws(stream)
+        self.array = SimulatedArrayDetector(clock, self.lamp, self.column, Photodiodes(stream("lc.array")), self.flaws)
         self.fixed = SimulatedFixedDetector(self.column, stream("lc.fixed"))

@@ -10,6 +10,7 @@ from instrument.data import Array
 from instrument.hardware.array import Photodiodes, autoranged, digitized, responsivity
 from instrument.hardware.compounds import SOLVENT, Absorbances, Sample
 from instrument.hardware.devices import Optics, Polarimetry, Readout, Thermal, Timepiece
+from instrument.hardware.flaws import SimulatedFlaws
 from instrument.hardware.lamp import SPECTRA, SimulatedArc
 
 _WARM, _COLD = 25.0, -2.0
@@ -75,7 +76,9 @@ class SimulatedPolarimeter:
         cooler: SimulatedCooler,
         analyzer: SimulatedAnalyzer,
         random: np.random.Generator,
+        flaws: SimulatedFlaws,
     ) -> None:
+        self._flaws = flaws
         self._clock, self._lamp, self._cooler, self._analyzer = clock, lamp, cooler, analyzer
         self._diodes = Photodiodes(random)
         self._last_read = -math.inf
@@ -83,26 +86,32 @@ class SimulatedPolarimeter:
 
     def configure(self, optics: Optics, polarimetry: Polarimetry, readout: Readout, thermal: Thermal) -> None:
         self._optics, self._polarimetry, self._readout, self._thermal = optics, polarimetry, readout, thermal
-        self._wavelengths = wavelengths_of(optics) + optics.misalignment
+        self._wavelengths = wavelengths_of(optics) + optics.misalignment + self._flaws.shift
         self._absorbances = Absorbances(np.append(self._wavelengths, _INFRARED), optics.slit)
         brightest = optics.light * readout.well
         scale = brightest / _response("xenon", np.arange(300.0, 700.0, 10)).max()
         self._current = scale * _through_slit(self._lamp.kind, self._wavelengths, optics.slit)
         self._stray = optics.stray * scale * float(_response(self._lamp.kind, np.array([650.0]))[0])
+        self._current *= self._flaws.lamp(self._wavelengths)
+        self._stray *= float(self._flaws.lamp(np.array(_INFRARED)))
+        self._film = self._flaws.film(np.append(self._wavelengths, _INFRARED))
+        self._alive = self._flaws.alive(optics.diodes)
         self._lingering = np.zeros(optics.diodes)
 
     def fill_cell(self, sample: Sample) -> None:
         self._sample, self._filled = sample, self._clock.now
 
-    def _photocurrent(self, sample: Sample, time: float) -> Array:
+    def _photocurrent(self, sample: Sample, time: float, lifted: bool) -> Array:
         polarimetry, age = self._polarimetry, max(time - self._filled, 0.0)
         passed = 10 ** -self._absorbances.of(sample.at(age), 10 * polarimetry.path)
+        if not lifted:
+            passed *= self._film * self._flaws.bubble(np.array(time))
         light = self._current * passed[:-1]
         if polarimetry.polarizers is not None:
             angle = self._analyzer.angle + polarimetry.path * sample.rotation(self._wavelengths, age)
             light *= polarimetry.extinction + (1 - polarimetry.extinction) * np.cos(np.radians(angle)) ** 2
         light += polarimetry.scatter * light.mean() + self._stray * passed[-1]
-        return np.asarray(light * (polarimetry.polarizers or 1.0))
+        return np.asarray(light * (polarimetry.polarizers or 1.0) * self._alive)
 
     def _lagged(self, charges: Array, idle: float, celsius: float) -> Array:
         """A full diode is not emptied by one reading. Between scans the array is swept all the while."""
@@ -124,7 +133,7 @@ class SimulatedPolarimeter:
         if beam != "dark":
             outputs = [self._lamp.mean_output(*span) for span in zip(starts.tolist(), times.tolist(), strict=True)]
             sample = self._sample if beam == "cell" else SOLVENT
-            current = np.outer(outputs, self._photocurrent(sample, (starts[0] + now) / 2))
+            current = np.outer(outputs, self._photocurrent(sample, (starts[0] + now) / 2, beam == "air"))
         celsius = self._cooler.read_temperature()
         leakage = self._readout.dark_current * 10 ** ((celsius - _WARM) / self._thermal.tenfold)
         readout = replace(self._readout, dark_current=leakage)
@@ -139,4 +148,5 @@ class OrdRig:
         self.lamp = SimulatedArc(clock, stream("ord.lamp"))
         self.cooler = SimulatedCooler(clock)
         self.analyzer = SimulatedAnalyzer()
-        self.array = SimulatedPolarimeter(clock, self.lamp, self.cooler, self.analyzer, stream("ord.array"))
+        self.flaws = SimulatedFlaws(stream)
+        self.array = SimulatedPolarimeter(clock, self.lamp, self.cooler, self.analyzer, stream("ord.array"), self.flaws)

@@ -9,6 +9,7 @@ from instrument.hardware.array import Photodiodes, digitized, responsivity
 from instrument.hardware.column import SimulatedChromatograph
 from instrument.hardware.compounds import SOLVENT, Absorbances
 from instrument.hardware.devices import DoubleBeam, Readout, Timepiece
+from instrument.hardware.flaws import SimulatedFlaws
 from instrument.hardware.lamp import SPECTRA, SimulatedLamp, Wander
 
 WAVELENGTHS = np.concatenate([np.arange(200.0, 401.0), np.arange(402.0, 801.0, 2)])
@@ -45,7 +46,9 @@ class SimulatedSpectrograph:
         lamp: SimulatedLamp,
         cells: list[SimulatedChromatograph],
         stream: Callable[[str], np.random.Generator],
+        flaws: SimulatedFlaws,
     ) -> None:
+        self._flaws = flaws
         self._clock, self._lamp, self._cells = clock, lamp, cells
         self._diodes = Photodiodes(stream("uvvis.array"))
         self._flicker = stream("uvvis.flicker")
@@ -55,12 +58,14 @@ class SimulatedSpectrograph:
     def configure(self, optics: DoubleBeam, readout: Readout) -> None:
         self._optics, self._readout = optics, readout
         self._top = 2.0**readout.bits - 1
-        wavelengths = WAVELENGTHS + optics.misalignment
+        wavelengths = WAVELENGTHS + optics.misalignment + self._flaws.shift
         self._halves = (
             Absorbances(wavelengths[_ULTRAVIOLET], optics.slit),
             Absorbances(wavelengths[~_ULTRAVIOLET], 2 * optics.slit),
         )
         self._current = optics.light * _response(self._lamp.kind, wavelengths) / _response("both", WAVELENGTHS).max()
+        self._current *= self._flaws.lamp(wavelengths) * self._flaws.alive(wavelengths.size)
+        self._film = self._flaws.film(wavelengths)
         if optics.dead:
             self._current[np.abs(WAVELENGTHS - optics.dead).argmin()] = 0.0
 
@@ -96,8 +101,9 @@ class SimulatedSpectrograph:
         times = offsets[..., np.newaxis] + middles
         output = np.reshape([self._lamp.output(time) for time in times.ravel().tolist()], times.shape)
         output *= np.maximum(1 + optics.flicker * self._flicker.standard_normal(times.shape), 0)
+        output[1] *= self._flaws.bubble(times[1])
         current = output[..., np.newaxis] * self._current
-        current[1] *= self._passed(position, middles, with_solvent)
+        current[1] *= self._passed(position, middles, with_solvent) * self._film
         return self._counts(current)
 
     def read_beams(self, position: int, cycles: int, with_solvent: bool) -> Array:
@@ -119,7 +125,8 @@ class UvvisRig:
         self.cells = [SimulatedChromatograph(clock) for _ in range(POSITIONS)]
         for cell in self.cells:
             cell.fill_cell(SOLVENT)
-        self.spectrograph = SimulatedSpectrograph(clock, self.lamp, self.cells, stream)
+        self.flaws = SimulatedFlaws(stream)
+        self.spectrograph = SimulatedSpectrograph(clock, self.lamp, self.cells, stream, self.flaws)
 
     def cell(self, position: int) -> SimulatedChromatograph:
         return self.cells[position - 1]

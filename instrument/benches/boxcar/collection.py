@@ -63,7 +63,7 @@ class Collection:
         if name := self.name:
             self._lab.data.annotate(name, collecting=None)
 
-    def _aim(self) -> None:
+    def aim(self) -> None:
         self._boxcar.move(scan.delay(self._values, self.position) / 1e6)
         self._boxcar.tune(scan.wavelength(self._values, self.position))
 
@@ -79,7 +79,7 @@ class Collection:
     def _open_dataset(self) -> None:
         values, data = self._values, self._lab.data
         self.release()
-        self._aim()
+        self.aim()
         noise = float(np.std(self._boxcar.read_samples(_NOISE_SAMPLES), ddof=1))
         self._settle()
         details = response.details(values)
@@ -111,7 +111,7 @@ class Collection:
         else:
             words = [f"{key} {written(self._values[key])} from point {raw.x.size + 1}" for key in changed]
             self._amend({"changes": "; ".join(filter(None, [str(raw.details.get("changes", "")), *words]))})
-        self._aim()
+        self.aim()
         self._mark_the_end()
 
     def _mark_the_end(self) -> None:
@@ -137,7 +137,7 @@ class Collection:
         self.finished = following == len(self._plan)
         if not self.finished:
             self.position, self._at_position = self._plan[following], 0
-            self._aim()
+            self.aim()
 
     def _look(self, *, bring_up: bool = False) -> None:
         show_scope(self._lab, self._values, self._boxcar, scan.delay(self._values, self.position), bring_up=bring_up)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from types import MappingProxyType
 
 from instrument.benches.common_settings import plumbing
 from instrument.benches.lamp_status import lamp_gauges
@@ -9,12 +10,15 @@ from instrument.benches.lc import keys, settings
 from instrument.benches.lc.acquisition import Acquisition
 from instrument.benches.lc.detector import Detector
 from instrument.benches.lc.selection import Selection
+from instrument.benches.lc.selftest import selftest
 from instrument.data import Array
 from instrument.errors import LabError
 from instrument.hardware.compounds import Sample
 from instrument.hardware.devices import ArrayDetector, Chromatograph, FixedDetector, Lamp
 from instrument.hardware.lc_rig import LcRig
+from instrument.lab.checks import Check
 from instrument.lab.clock import Procedure
+from instrument.lab.faults import SPECTROMETER_FAULTS, Faults
 from instrument.lab.lab import Bench, Gauge, Keymap, Lab
 from instrument.lab.parameters import Value
 from instrument.lab.reply import Reply
@@ -28,6 +32,15 @@ class LcBench(Bench):
     title = "a diode-array detector on a liquid chromatograph"
     plots = ("spectrum", "chromatogram")
     first_lines = "`speed 30`, `monitor 630 430`, `inject green-dye`"
+    instead = MappingProxyType(
+        {
+            "balance": "calibrate",
+            "take": "inject SAMPLE",
+            "start": "inject SAMPLE",
+            "go": "get",
+            "series": "inject SAMPLE",
+        }
+    )
     declared = settings.TODAY
 
     def __init__(self, lab: Lab) -> None:
@@ -38,6 +51,8 @@ class LcBench(Bench):
         self._fixed: FixedDetector = lab.outside.connect("lc.fixed", lambda: rig().fixed)
         self._column: Chromatograph = lab.outside.connect("lc.column", lambda: rig().column)
         self.detector = Detector(lab, self.parameters, self._array, self._lamp, self._column)
+        flaws = lab.outside.connect("lc.flaws", lambda: rig().flaws)
+        self.faults = Faults(SPECTROMETER_FAULTS, flaws, self._diodes)
         self.run: Acquisition | None = None  # the one that is going, or else the last
         self.selection: Selection | None = None
         self.buffers: dict[int, tuple[Array, str]] = {}  # the counts, and the dataset's name
@@ -49,6 +64,19 @@ class LcBench(Bench):
         self._lamp.switch(values["lamp"], values["wander"] / 100)
         self._array.configure(settings.optics(values), settings.readout(values))
         self._column.configure(plumbing(values))
+
+    def _diodes(self) -> Array:
+        return self.detector.nominal_wavelengths
+
+    def serviced(self, *, mended: bool) -> None:
+        self.detector.forget()
+        self.selection = None
+        self._configure()
+
+    def selftest(self) -> Procedure[list[Check]]:
+        if self.parameters["lamp"] == "off":
+            raise LabError("The lamp is off. Light it with `set lamp both`, and let it warm up.")
+        return selftest(self.detector, self.parameters)
 
     def preset(self, name: str) -> None:
         self.parameters.declare(settings.PRESETS[name])
@@ -98,7 +126,7 @@ class LcBench(Bench):
         self._acquire(sample, self.lab.clock.now)
         values = self.parameters
         pace = f"a scan every {values['tbs']:g} s for {values['runtime']:g} min"
-        return Reply(f"Injected {sample.label}; {pace}. `speed 60` hurries it; `stop` ends it.")
+        return Reply(f"Injected {sample.label}; {pace}. {self.hurrying(values['runtime'] * 60)}`stop` ends it.")
 
     def repeat(self) -> Procedure[Reply]:
         if self.run is None:

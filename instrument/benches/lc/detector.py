@@ -94,10 +94,16 @@ class Detector:
     def scans_of(self, sample: Sample) -> Procedure[Array]:
         """Several scans of a sample, after which the cell holds what it held."""
         yield _CALIBRATION_SCANS * self.scan_time
-        self._cell.fill_cell(sample)
+        return self.trial_scans(_CALIBRATION_SCANS, sample)
+
+    def trial_scans(self, count: int, sample: Sample | None, *, shutter_open: bool = True) -> Array:
+        """Scans of a sample, or with None of the beam with no cell in it. The cell is left as it was."""
+        self._array.lift_cell(sample is None)
+        self._cell.fill_cell(sample or self.in_cell)
         try:
-            return self._read(_CALIBRATION_SCANS)
+            return self._read(count, shutter_open=shutter_open)
         finally:
+            self._array.lift_cell(False)
             self._cell.fill_cell(self.in_cell)
 
     def calibrate(self) -> Procedure[Array]:

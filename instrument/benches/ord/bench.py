@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from types import MappingProxyType
 
 import numpy as np
 
@@ -11,22 +12,42 @@ from instrument.benches.ord import settings
 from instrument.benches.ord.analyzer import Analyzer
 from instrument.benches.ord.detector import Detector, Intensity
 from instrument.benches.ord.scan_table import ScanTable
+from instrument.benches.ord.selftest import selftest
 from instrument.data import Array, Dataset
 from instrument.errors import LabError
 from instrument.hardware.compounds import SOLVENT, Sample
 from instrument.hardware.devices import Arc, AutorangingArray, Cooler, Stepper
 from instrument.hardware.ord_rig import OrdRig, wavelengths_of
+from instrument.lab.checks import Check
 from instrument.lab.clock import Procedure
-from instrument.lab.lab import Bench, Gauge, Lab
+from instrument.lab.faults import SPECTROMETER_FAULTS, Faults
+from instrument.lab.lab import Bench, Gauge, Keymap, Lab
 from instrument.lab.parameters import Value
 
 REFERENCE = "reference"
+_KEYS = Keymap(
+    "ord",
+    {
+        "t": ("dark", "dark"),
+        "c": ("5cd reference", "reference"),
+        "m": ("measure", "measure"),
+        "g": ("go", "go"),
+        "w": ("5cd", "sweep"),
+        "f": ("dfit", "dfit"),
+        "s": ("series", "series"),
+    },
+)
 
 
 class OrdBench(Bench):
     name = "ord"
     title = "a diode-array spectropolarimeter"
-    first_lines = "`5cd reference`, `cell sucrose 0.831 g/100ml`, `5cd`, `dfit`"
+    first_lines = "`speed 30`, `5cd reference`, `cell sucrose 0.831 g/100ml`, `5cd`, `dfit`"
+    instead = MappingProxyType(
+        dict.fromkeys(("balance", "calibrate"), "5cd reference")
+        | dict.fromkeys(("get", "scan"), "go")
+        | {"take": "5cd", "start": "series", "inject": "cell SAMPLE", "monitor": "set monitor NM"}
+    )
     declared = settings.DECLARED
 
     def __init__(self, lab: Lab) -> None:
@@ -36,6 +57,8 @@ class OrdBench(Bench):
         self._cooler: Cooler = lab.outside.connect("ord.cooler", lambda: rig().cooler)
         self._stepper: Stepper = lab.outside.connect("ord.analyzer", lambda: rig().analyzer)
         self._array: AutorangingArray = lab.outside.connect("ord.array", lambda: rig().array)
+        flaws = lab.outside.connect("ord.flaws", lambda: rig().flaws)
+        self.faults = Faults(SPECTROMETER_FAULTS, flaws, self._diodes)
         self.table = ScanTable(lab.emit, self._check_table_free)
         self.analyzer = Analyzer(self.parameters, self._stepper)
         self.detector = Detector(lab, self.parameters, self._array, self._cooler)
@@ -66,6 +89,17 @@ class OrdBench(Bench):
         self._array.configure(
             settings.optics(values), settings.polarimetry(values), settings.readout(values), settings.thermal(values)
         )
+
+    def _diodes(self) -> Array:
+        return self.wavelengths
+
+    def serviced(self, *, mended: bool) -> None:
+        self._configure()
+
+    def selftest(self) -> Procedure[list[Check]]:
+        self.check_ready("run the self-test", polarized=True)
+        with self.working("the self-test"):
+            return (yield from selftest(self.detector, self.analyzer, self.parameters))
 
     def check(self, name: str, value: Value) -> None:
         if name == "slit" and value not in settings.SLITS:
@@ -164,19 +198,20 @@ class OrdBench(Bench):
     def recording(self) -> set[str]:
         return {self.growing} if self.growing else set()
 
+    def keymap(self) -> Keymap:
+        return super().keymap() if self.parameters.locked else _KEYS
+
     def gauges(self) -> dict[str, Gauge]:
-        sweep = Gauge("at rest")
+        sweep = Gauge("idle")
         if self.progress:
             done, wanted = self.progress
             sweep = Gauge(f"{done}/{wanted}", round(done / wanted, 2))
         elif self.parameters.locked:
             sweep = Gauge("busy")
-        lamp = lamp_gauges(self._lamp, stable_below=2.0)
         return {
             "sweep": sweep,
-            "lamp": lamp["lamp"],
+            "cell": Gauge(self.sample.name),
+            **lamp_gauges(self._lamp, stable_below=2.0),
             "analyzer": Gauge(f"{self.analyzer.angle:.2f}°" if self.parameters["polarizers"] == "in" else "out"),
             "array": Gauge(f"{self._cooler.watch_temperature():.1f} °C"),
-            "light": lamp["light"],
-            "cell": Gauge(self.sample.name),
         }

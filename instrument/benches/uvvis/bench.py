@@ -1,6 +1,7 @@
 """The uvvis bench's devices and state, and what it shows of them."""
 
 from functools import cache, partial
+from types import MappingProxyType
 
 import numpy as np
 
@@ -9,15 +10,16 @@ from instrument.benches.lamp_status import lamp_gauges
 from instrument.benches.timed_series import check_length, spectra_in
 from instrument.benches.uvvis import settings
 from instrument.benches.uvvis.photometer import Balance, Photometer, errors_of
-from instrument.benches.uvvis.selftest import Check
 from instrument.benches.uvvis.series import Series
 from instrument.data import Spectrum
 from instrument.errors import LabError
 from instrument.hardware.compounds import SOLVENT, Sample
 from instrument.hardware.devices import Chromatograph, Lamp, Spectrograph
 from instrument.hardware.uvvis_rig import POSITIONS, WAVELENGTHS, UvvisRig
+from instrument.lab.checks import Check
 from instrument.lab.clock import Procedure
-from instrument.lab.lab import Bench, Gauge, Lab
+from instrument.lab.faults import SPECTROMETER_FAULTS, Faults
+from instrument.lab.lab import Bench, Gauge, Keymap, Lab
 from instrument.lab.parameters import Value
 from instrument.lab.reply import Reply
 
@@ -25,12 +27,18 @@ FLOW_CELL = POSITIONS
 _BLANKS = ("solvent", "water", "effluent")
 _EFFLUENT = Sample("effluent", "effluent", SOLVENT.at)
 _MOST_SPECTRA = 50_000
+_KEYS = Keymap("uvvis", {"c": ("measure balance", "balance"), "m": ("measure", "measure"), "s": ("series", "series")})
 
 
 class UvvisBench(Bench):
     name = "uvvis"
     title = "the HP 8450A diode-array spectrophotometer"
-    first_lines = "`measure balance`, `cell cortisone 8 ppm`, `measure`"
+    first_lines = "`speed 30`, `measure balance`, `cell cortisone 8 ppm`, `measure`"
+    instead = MappingProxyType(
+        dict.fromkeys(("dark", "calibrate"), "measure balance")
+        | dict.fromkeys(("get", "go", "scan", "take"), "measure")
+        | dict.fromkeys(("scans", "start"), "series")
+    )
     declared = settings.DECLARED
 
     def __init__(self, lab: Lab) -> None:
@@ -43,6 +51,8 @@ class UvvisBench(Bench):
             position: lab.outside.connect(f"uvvis.cell{position}", partial(lambda at: rig().cell(at), position))
             for position in positions
         }
+        flaws = lab.outside.connect("uvvis.flaws", lambda: rig().flaws)
+        self.faults = Faults(SPECTROMETER_FAULTS, flaws, WAVELENGTHS.copy)
         self._held = dict.fromkeys(positions, SOLVENT)
         self._photometer = Photometer(lab, self.parameters, self._spectrograph, self._lamp)
         self._series: Series | None = None  # the one that is going, or else the last
@@ -74,6 +84,15 @@ class UvvisBench(Bench):
             self.lab.say("That undoes the balance.")
         if name == "monitor" and self._series and self.running:
             self.lab.data.annotate(self._series.name, monitor=list(self.parameters["monitor"]))
+
+    def serviced(self, *, mended: bool) -> None:
+        """A balance from before a fault stands, and shows it. One taken with the fault would spoil what follows."""
+        self._configure()
+        self._photometer.checks = []
+        if self._photometer.gains_hold:
+            self._photometer.choose_gains()
+        if mended:
+            self._photometer.balances.clear()
 
     def fill(self, sample: Sample, position: int | None = None) -> None:
         """Put a sample in a cell, and turn to that cell."""
@@ -140,7 +159,6 @@ class UvvisBench(Bench):
         return errors_of(reading.own + reading.of_balance).given_to(spectrum)
 
     def selftest(self) -> Procedure[list[Check]]:
-        self.lab.check_idle("run the self-test")
         yield from self._photometer.test_on_demand()
         return self._photometer.checks
 
@@ -152,18 +170,20 @@ class UvvisBench(Bench):
             )
         check_length(spectra_in(interval, minutes), _MOST_SPECTRA, "spectra")
 
-    def _begin(self, sample: Sample, interval: float, minutes: float) -> str:
+    def _begin(self, sample: Sample, interval: float, minutes: float, *, followed: bool = False) -> str:
         details = self._details(sample, int(self.parameters["time"]))
+        if followed:
+            details["series"] = "timed"
         self._series = Series(self.lab, self.parameters, self._photometer, sample.name, details)
         self.lab.start("series", self._series.going(interval, minutes))
-        return f"a spectrum every {interval:g} s for {minutes:g} min. `speed 60` hurries it; `stop` ends it."
+        return f"a spectrum every {interval:g} s for {minutes:g} min. {self.hurrying(minutes * 60)}`stop` ends it."
 
     def series(self, interval: float | None = None, minutes: float | None = None) -> Procedure[Reply]:
         pace = interval or self.parameters["interval"], minutes or self.parameters["runtime"]
         self._check_pace("start a series", *pace)
         yield from self._be_balanced()
         sample = self._held[self.position]
-        return Reply(f"Following {sample.label}; {self._begin(sample, *pace)}")
+        return Reply(f"Following {sample.label}; {self._begin(sample, *pace, followed=True)}")
 
     def inject(self, sample: Sample) -> Procedure[Reply]:
         pace = self.parameters["interval"], self.parameters["runtime"]
@@ -179,9 +199,12 @@ class UvvisBench(Bench):
     def recording(self) -> set[str]:
         return {self._series.name} if self._series and self.running else set()
 
+    def keymap(self) -> Keymap:
+        return super().keymap() if self.running else _KEYS
+
     def gauges(self) -> dict[str, Gauge]:
         photometer, now = self._photometer, self.lab.clock.now
-        beam = Gauge("at rest")
+        beam = Gauge("idle")
         if self._series and self.running:
             beam = Gauge(f"scan {self._series.scans}")
         elif photometer.busy:
@@ -194,5 +217,7 @@ class UvvisBench(Bench):
             f"cell {self.position}": Gauge(self._held[self.position].name),
             "balance": Gauge(f"{(now - balance.reading.middle) // 60:.0f} min old" if balance else "none"),
             **lamp_gauges(self._lamp, stable_below=0.1),
-            "self-test": Gauge(f"{faults} failed" if faults else "passed" if photometer.gains_hold else "due"),
+            "self-test": Gauge(
+                f"{faults} failed" if faults else "passed" if photometer.gains_hold and photometer.checks else "due"
+            ),
         }

@@ -10,6 +10,7 @@ from instrument.data import Array
 from instrument.errors import LabError
 from instrument.hardware.devices import Lamp, Spectrograph
 from instrument.hardware.uvvis_rig import WAVELENGTHS
+from instrument.lab.checks import Check
 from instrument.lab.clock import Procedure, Stopped
 from instrument.lab.lab import Lab
 from instrument.lab.parameters import Parameters
@@ -77,7 +78,7 @@ class Photometer:
     def __init__(self, lab: Lab, values: Parameters, spectrograph: Spectrograph, lamp: Lamp) -> None:
         self._lab, self._values, self._spectrograph, self._lamp = lab, values, spectrograph, lamp
         self.balances: dict[int, Balance] = {}
-        self.checks: list[selftest.Check] = []
+        self.checks: list[Check] = []
         self.gains_hold = False
         self.busy: tuple[float, float] | None = None  # when the exposure began, and its length
         self._dark: Dark | None = None
@@ -89,15 +90,26 @@ class Photometer:
     def _top(self) -> float:
         return float(2 ** self._values["bits"] - 1)
 
-    def power_on(self) -> None:
-        """Give each diode the highest gain that keeps it in range, and test. It reads the last `POWER_ON` seconds."""
+    def choose_gains(self) -> None:
+        """Give each diode the highest gain that keeps it in range."""
         self._spectrograph.set_gains(np.ones(WAVELENGTHS.size))
         counts = np.nan_to_num(self._spectrograph.read_beams(1, 1, True)[0, 0, :-1] / 2, nan=self._top)
         room = np.clip(_HEADROOM * self._top / np.maximum(counts, 1), 1, self._values["gain"])
         self._gains = 2 ** (np.floor(_GAIN_STEPS * np.log2(room)) / _GAIN_STEPS)
         self._spectrograph.set_gains(self._gains)
-        self._dark, self._flicker, self.gains_hold = None, (0.0, 0), True
+        self._dark = None
+
+    def power_on(self) -> None:
+        """Choose the gains, and test. It reads the last `POWER_ON` seconds."""
+        self.choose_gains()
+        self._flicker, self.gains_hold = (0.0, 0), True
         self._serial = self._test(POWER_ON - 1).signal[0]
+
+    def _warn_of_failures(self) -> None:
+        for check in self.checks:
+            if not check.ok:
+                reading = f"{check.value:.3g} {check.unit}".strip()
+                self._lab.warn(f"Self-test: {check.name} reads {reading}, and should be {check.limit}. {check.mend}")
 
     def test_on_demand(self) -> Procedure[None]:
         """With gains that still hold, the balances outlive it."""
@@ -110,10 +122,6 @@ class Photometer:
     def _test(self, seconds: int) -> Beams:
         beams, _ = self._beams(1, seconds, with_solvent=True)
         self.checks = selftest.checks(beams, self._gains, self._top)
-        for check in self.checks:
-            if not check.ok:
-                reading = f"{check.value:.3g} {check.unit}".strip()
-                self._lab.warn(f"Self-test: {check.name} reads {reading}, and should be {check.limit}. {check.mend}")
         return beams
 
     def be_ready(self) -> Procedure[None]:
@@ -122,6 +130,7 @@ class Photometer:
         if not self.gains_hold:
             yield from self.expose(POWER_ON, whole=True)
             self.power_on()
+            self._warn_of_failures()
             self._lab.say("The hardware has changed, so the gains were set again first.")
 
     def expose(self, seconds: int, *, whole: bool = False) -> Procedure[int]:

@@ -214,7 +214,20 @@ def answer(lab: Lab, value: float, sd: float, name: str | None = None, unit: str
 
 @verb("reveal")
 def reveal(lab: Lab) -> Reply:
-    """Show what the bench's unknown holds, and how many sds your answer is from it. `answer` first."""
+    """Show what the bench's unknown holds, and how many sds your answer is from it. `answer` first.
+
+    A hidden fault is named first, and then the unknown stays hidden until you `reveal` again.
+    """
+    faults = lab.bench.faults
+    if faults.drawn and (faults.secret or lab.bench.name not in lab.unknowns.by_bench):
+        faults.secret = False
+        if lab.unknowns.rehearsed:
+            return Reply("A dry run does not name the hidden fault.")
+        fault = faults.drawn[-1]
+        more = " `fault none` mends it." * (faults.present is fault)
+        more += " `reveal` again shows the unknown." * (lab.bench.name in lab.unknowns.by_bench)
+        row = {"fault": fault.kind.name, "size": fault.size, "unit": fault.kind.unit}
+        return Reply(f"The hidden fault was {fault}.{more}", [row])
     unknown = lab.unknowns.at(lab.bench.name)
     unknown.revealed = True
     rows, lines = [], []

@@ -52,6 +52,7 @@ class Beams:
     flicker: float
     cycles: int
     dark: Dark
+    sample_flicker: float = 0.0  # the same as `flicker`, seen through the cell
 
     @classmethod
     def of(cls, tally: Array, cycles: int, dark: Dark, gains: Array) -> "Beams":
@@ -68,7 +69,7 @@ class Beams:
             weights = gains * light / variance**2
             shot = max(float((weights * excess).sum()), 0.0) / (float((weights * gains * light).sum()) or 1.0)
             variance = dark.variance + shot * gains * light
-        return cls(signal, variance, float(flicker[0]), cycles, dark)
+        return cls(signal, variance, float(flicker[0]), cycles, dark, float(flicker[1]))
 
     @property
     def saturated(self) -> Mask:

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from instrument.benches.ord import selftest, spectra, sweeps
+from instrument.benches.ord import spectra, sweeps
 from instrument.benches.ord.bench import OrdBench
 from instrument.benches.ord.detector import UNIT
 from instrument.benches.ord.series import Series
 from instrument.benches.ord.settings import temperature
-from instrument.benches.uvvis.selftest import reported
 from instrument.commands.arguments import Keyword, NewName, Number
 from instrument.commands.phrases import Maybe, Portions
 from instrument.commands.registry import verb
@@ -116,13 +115,7 @@ def series(bench: OrdBench, interval: float = 240.0, minutes: float = 32.0) -> P
         yield from bench.be_ready()
     bench.lab.start("series", planned.going())
     pace = f"a sweep every {interval:g} s for {minutes:g} min"
-    return Reply(f"Following {bench.sample.label}; {pace}. `speed 60` hurries it; `stop` ends it.")
-
-
-@verb("selftest")
-def test_instrument(bench: OrdBench) -> Procedure[Reply]:
-    """Test the lamp, the dark, the polarizers and the analyzer's gears."""
-    return reported((yield from selftest.selftest(bench)))
+    return Reply(f"Following {bench.sample.label}; {pace}. {bench.hurrying(minutes * 60)}`stop` ends it.")
 
 
 @verb("lag")

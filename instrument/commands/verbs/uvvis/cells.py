@@ -1,8 +1,7 @@
-"""Filling the cells, balancing, timed series and the self-test."""
+"""Filling the cells, balancing, and timed series."""
 
 from instrument.benches.common_settings import MOST_MONITORED
 from instrument.benches.uvvis.bench import UvvisBench
-from instrument.benches.uvvis.selftest import reported
 from instrument.benches.uvvis.settings import LONGEST
 from instrument.commands.arguments import Comma, Keyword, Number
 from instrument.commands.phrases import Many, Maybe, Portions
@@ -39,12 +38,6 @@ def cell(bench: UvvisBench, portions: list[Portion], position: int | None = None
 def balance(bench: UvvisBench, seconds: int | None = None) -> Procedure[Reply]:
     """Make what is in the cell read zero. Each cell has its own balance."""
     return bench.balance(seconds)
-
-
-@verb("selftest")
-def selftest(bench: UvvisBench) -> Procedure[Reply]:
-    """Test the lamps, the diodes and the wavelength axis, as at power-on."""
-    return reported((yield from bench.selftest()))
 
 
 @verb(
