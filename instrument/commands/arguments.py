@@ -60,6 +60,8 @@ def unexpected(scanner: Scanner) -> LabError:
         return scanner.error("Write decimals with a point, not a comma.")
     keywords = [word for argument in scanner.expected if isinstance(argument, Keyword) for word in argument.words]
     mend = near_match(token.text, keywords) or (f" Next comes {wanted}." if wanted else " Leave it out.")
+    if "path" in scanner.values and re.search(r"\.[A-Za-z]\w*(?:\s|$)", scanner.text[token.start :]):
+        mend = " Put a path with spaces in quotes, and give one path at a time."
     return scanner.error(f"`{token.text}` does not fit here.{mend}")
 
 

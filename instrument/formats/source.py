@@ -94,8 +94,12 @@ def _members(path: str, place: Path) -> list[Path]:
     if members:
         return members
     inner = [entry for entry in entries if entry.suffix.lower() in (*_OTHER_MEMBERS, ".dx", ".csv", ".txt", ".tsv")]
-    hint = f". Name what to load, such as `{Path(path) / inner[0].name}`." if inner else ""
+    hint = f". Name what to load, such as `{_typed(str(Path(path) / inner[0].name))}`." if inner else ""
     raise LabError(f"{path}: this folder has no .uv or .ch data{hint}", about=path)
+
+
+def _typed(path: str) -> str:
+    return f'"{path}"' if " " in path else path
 
 
 def _hint(path: str, place: Path) -> str:
@@ -103,6 +107,8 @@ def _hint(path: str, place: Path) -> str:
         names = [entry.name for entry in place.parent.iterdir()]
     except OSError:
         return ""
-    # Only base names are compared: a long folder in front would make every name look near.
-    hint = near_match(place.name, names)
+    # A folder or a suffix in common would make every name look near.
+    names = [name for name in names if near_match(place.stem, [Path(name).stem])]
+    namesakes = sorted(name for name in names if Path(name).stem.casefold() == place.stem.casefold())
+    hint = near_match(place.name, names) or (f" Did you mean `{namesakes[0]}`?" if namesakes else "")
     return hint.replace("`", "`" + path.rstrip("/").removesuffix(place.name), 1)

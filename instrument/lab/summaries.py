@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from instrument.data import Dataset, Run
-from instrument.figures import with_sd
+from instrument.figures import plain, with_sd
 from instrument.lab.reply import Reply, counted
 from instrument.lab.workspace import Workspace
 from instrument.reduction.quantities import Quantity
@@ -33,7 +33,7 @@ def described(name: str, dataset: Dataset) -> str:
     size = counted(x.size, "scan" if isinstance(dataset, Run) else "point")
     words = f"{name}: a {dataset.kind} of {size}"
     if x.size:
-        words += f", {x[0]:.4g} to {x[-1]:.4g} {dataset.x_unit}".rstrip()
+        words += f", {plain(x[0], 4)} to {plain(x[-1], 4)} {dataset.x_unit}".rstrip()
     if isinstance(dataset, Run) and dataset.wavelengths.size:
         words += f", {dataset.wavelengths[0]:.0f} to {dataset.wavelengths[-1]:.0f} nm"
     return words + (f", in {dataset.y_unit}." if dataset.y_unit else ".")

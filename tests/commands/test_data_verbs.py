@@ -75,3 +75,26 @@ def test_a_fault_is_reported_and_the_data_stay(run, monkeypatch):
     monkeypatch.setattr(peaks, "integrate", lambda _, **options: 1 / 0)
     assert "ZeroDivisionError" in run.attempt("integrate")["error"]
     assert run.rows("list")[0]["points"] == 401
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("x,y\n1,2\n2,Infinity\n3,6\n", "line 3: a value is infinite"),
+        ("time (min),210,212\n0,1,2\n1,2,3\n2,-inf,4\n", "line 4: a value is infinite"),
+        ("time (min),210,212,214\n,1,2,3\n,2,3,4\n,5,6,7\n", 'under "time (min)" are empty'),
+    ],
+)
+def test_a_table_with_infinities_or_no_times_is_warned_of(lab, tmp_path, text, warning):
+    (tmp_path / "odd.csv").write_text(text)
+    lab.do("load odd.csv")
+    assert warning in lab.warnings[0]
+
+
+def test_slips_with_paths_and_blanks_are_told_their_mend(lab, tmp_path):
+    (tmp_path / "s3.csv").write_text("time (min),210,212\n0,1,2\n1,2,3\n2,3,4\n")
+    assert "in quotes" in lab.refusal("load decimal comma.txt")
+    assert "Did you mean" not in lab.refusal("load nosuch.csv")
+    assert "`s3.csv`" in lab.refusal("load s3.txt")
+    lab.do("load s3.csv as blank", "load s3.csv", "trace 210")
+    assert "`use s3`, subtract" in lab.refusal("subtract blank")

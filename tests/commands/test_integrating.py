@@ -66,3 +66,9 @@ def test_a_real_solvent_dip_makes_no_peak(reference):
     rows = Driver().rows(f'load "{reference / "hplc/bromination/run1.D"}"', "trace 254", "integrate")
     assert max(rows, key=lambda row: row["area"])["time"] == approx(1.377, abs=0.01)
     assert all(row["end"] - row["start"] < 0.4 for row in rows)
+
+
+@pytest.mark.parametrize("level", [400, 800])
+def test_a_neighbour_that_has_lost_its_valley_is_warned_of(lab, reference, level):
+    rows = lab.rows(f'load "{reference}/hplc/adenosine/{level}uM.D"', "integrate")
+    assert "shouldered" in max(rows, key=lambda row: row["area"])["flags"]

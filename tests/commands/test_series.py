@@ -165,3 +165,11 @@ def test_what_cannot_be_stacked_is_refused_with_its_cause(series):
         "stack q* every 1": "No spectrum",
     }.items():
         assert cause in series.refusal(line)
+
+
+def test_files_loaded_one_by_one_are_stacked_with_their_namesakes(lab):
+    for name, height in {"blank": 9, "s1": 1, "s10": 10, "s2": 2}.items():
+        scan(f"{name}.csv", height)
+        lab.do(f"load {name}.csv")
+    lab.do("stack every 1")
+    assert lab.current.y[:, 0].tolist() == [1, 2, 10]

@@ -142,3 +142,13 @@ def test_real_aldehydes_are_one_component_alone_and_three_when_fused(reference):
         expected.append(share * pure.area)
     fused = instrument.resolve(net("reaction"), 254, (0.775, 0.88)).components
     assert [one.area for one in fused] == pytest.approx(expected, rel=0.05)
+
+
+def test_a_component_that_does_not_absorb_at_the_wavelength_is_only_named(lab):
+    run, areas = made([(0.6, 80, 250)])
+    elsewhere = np.outer(30 * tailing((TIME - 1.4) / 0.025), NM > 300)
+    lab.lab.data.add("two", replace(run, y=run.y + elsewhere))
+    reply = lab.do("resolve at 260")
+    assert [row["area"] for row in reply["rows"]] == pytest.approx(areas, rel=0.02)
+    assert "no area to measure at 260 nm: 1.4" in reply["text"]
+    assert not lab.warnings

@@ -23,7 +23,7 @@ from instrument.reduction.amounts.alignment import Window, check_linear, scan_of
 from instrument.reduction.amounts.calibration import POWERS, Calibration, calibrate, levels_lacking
 from instrument.reduction.amounts.components import Mixture, unmix
 
-TOPIC = "reduction"
+TOPIC = "amounts"
 
 CONCENTRATION_ARGUMENTS = (
     Number("model", "0 to 3 for a calibration curve, 4 for a mixture", shown="0..4", low=0, high=4, whole=True),
@@ -201,7 +201,7 @@ def _mixture(lab: Lab, name: str, chosen: Numbered, window: Window | None) -> Re
     _doubt_mixture(lab, mixture, fullest)
     error, misfit = mixture.fit_error[fullest], mixture.misfit[fullest]
     over = axes.extent(mixture.x[0], mixture.x[-1], scan_of(sample).x_unit)
-    noise = "; sds from the residuals" if np.isnan(misfit) else f", {plain(misfit, 2)} times the noise"
+    noise = "; sds from the residuals" if np.isnan(misfit) else f", {misfit:.1f} times the noise"
     columns = {"name": "name", "concentration": "concentration", "unit": "", "relative_sd": "relative sd"}
     columns["independence"] = "independence"
     reply = Reply(f"{name} over {over}: relative fit error {plain(100 * error, 2)} %{noise}.", rows, columns)

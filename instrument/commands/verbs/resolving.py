@@ -1,5 +1,6 @@
 """The verb that takes fused peaks apart."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,18 +15,36 @@ from instrument.lab.view import CHROMATOGRAM, SPECTRUM
 from instrument.reduction.axes import area_unit, extent
 from instrument.reduction.resolving import resolution
 
-TOPIC = "reduction"
+TOPIC = "peaks"
 
 _MOST_DRAWN = 4
+_SLIGHT = 0.01  # of the largest area
 _MEANINGS = {
     "uncertain": "the sd is over 15 % of the area",
     "misfit": "the components leave a peak unexplained",
-    "negative": "its area, or that of one fused with it, is below zero",
+    "negative": "the fit needs an area below zero, there or in a fused neighbour",
     "saturated": "points are missing, or too high to be linear; try another wavelength",
     "cut": "the peak runs past an end of the range",
     "shoulder": "it may be two substances with one spectrum",
     "crowded": "other peaks reach into the range that was fitted",
 }
+
+
+def _some(times: Sequence[float]) -> str:
+    return ", ".join(f"{time:.3f}" for time in times[:5]) + ", ..." * (len(times) > 5)
+
+
+def _absorbing(found: resolution.Resolution) -> tuple[resolution.Resolution, list[float]]:
+    """Without the minor components that show only at other wavelengths, and the times of those."""
+    clear = [one.area for one in found.components if one.area > 3 * one.area_sd]
+    slight = _SLIGHT * max(clear, default=0.0)
+    unseen = [
+        one
+        for one in found.components
+        if not one.name and abs(one.area) < min(2 * one.area_sd, slight) and one.area_sd < 2 * slight
+    ]
+    seen = tuple(one for one in found.components if one not in unseen)
+    return replace(found, components=seen), [one.time for one in unseen]
 
 
 def _draw(lab: Lab, name: str, nm: float, found: resolution.Resolution) -> list[tuple[str, str]]:
@@ -78,11 +97,12 @@ def resolve(lab: Lab, nm: float, start: float | None = None, end: float = 0.0) -
     name, run = lab.data.current_run()
     found = resolution.resolve(run, nm, None if start is None else (start, end), lab.standards.held)
     if found.skipped:
-        times = ", ".join(f"{time:.3f}" for time in found.skipped[:5]) + ", ..." * (len(found.skipped) > 5)
+        times = _some(found.skipped)
         lab.warn(f"Too few usable scans to resolve {counted(len(found.skipped), 'peak')}, at {times} {run.x_unit}.")
     if not found.components:
         where = "" if start is None else f" in {extent(start, end, run.x_unit)}"
         return Reply(f"No peak of {name} stands out from its noise{where}.")
+    found, unseen = _absorbing(found)
     rows = [
         {"time": one.time, "height": one.height, "area": one.area, "area_sd": one.area_sd, "flags": list(one.flags)}
         | {"name": one.name, "profile": profile, "spectrum": spectrum}
@@ -95,4 +115,7 @@ def resolve(lab: Lab, nm: float, start: float | None = None, end: float = 0.0) -
     columns["area"] = f"area {area_unit(run.y_unit, run.x_unit)}"
     columns |= {key: key for key in ("name", "flags") if any(row[key] for row in rows)}
     kept = f"Profiles are {rows[0]['profile']}, spectra {rows[0]['spectrum']}" + ", and so on" * (len(rows) > 1)
-    return Reply(f"{counted(len(rows), 'component')} in {name}. {kept}.", rows, columns)
+    text = f"{counted(len(rows), 'component')} in {name}. {kept}."
+    if unseen:
+        text += f"\nLeft out, with no area to measure at {nm:g} nm: {_some(unseen)} {run.x_unit}."
+    return Reply(text, rows, columns)

@@ -5,7 +5,9 @@ import math
 from instrument.commands.arguments import DatasetName, Keyword, Number
 from instrument.commands.phrases import Maybe, span
 from instrument.commands.registry import verb
+from instrument.commands.scanner import quoted
 from instrument.data import Run
+from instrument.errors import LabError
 from instrument.figures import with_sd
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply
@@ -13,7 +15,7 @@ from instrument.lab.summaries import presented
 from instrument.lab.view import CHROMATOGRAM
 from instrument.reduction import arithmetic, slicing
 
-TOPIC = "reduction"
+TOPIC = "curves"
 
 
 def _fixed_detector(lab: Lab, name: str, run: Run, nm: float) -> str | None:
@@ -76,7 +78,13 @@ def crop(lab: Lab, start: float, end: float) -> Reply:
 @verb("subtract", DatasetName(hint="the blank or dark"), example="subtract blank", aliases=["subtr"])
 def subtract(lab: Lab, name: str) -> Reply:
     """Subtract a blank, interpolated onto the current dataset's axes, as a new dataset."""
-    _, dataset = lab.data.current()
+    current, dataset = lab.data.current()
+    run = lab.data.shelf.run_behind(current)
+    if lab.data[name].kind == "run" != dataset.kind and run not in (None, name):
+        raise LabError(
+            f"{name} is a run, and {current} only a {dataset.kind} of {run}. "
+            f"`use {quoted(str(run))}`, subtract, and then take the {dataset.kind} again."
+        )
     return presented(lab.data, lab.data.derive("net", arithmetic.subtract(dataset, lab.data[name])))
 
 

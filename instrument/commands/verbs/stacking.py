@@ -1,5 +1,6 @@
 """The verb that makes a run from spectra."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
@@ -20,6 +21,7 @@ from instrument.reduction import stacking
 TOPIC = "data"
 
 _LONGEST = 1e9  # minutes
+_NUMBERING = re.compile(r"\d+(?:\.\d+)?")
 
 
 class NameOrPattern(DatasetName):
@@ -67,6 +69,21 @@ def _matched(lab: Lab, pattern: str, left_out: list[str]) -> list[str]:
     offshoots = [name for name in offshoots if entries[name].parent or files[lab.data[name].origin] > 1]
     left_out += offshoots
     return sorted(known.difference(offshoots), key=natural)
+
+
+def _loaded(lab: Lab) -> list[str]:
+    """The spectra of the last `load`. A shell hands over `scan*.csv` a file at a time, so one brings its namesakes."""
+    last, entries = lab.data.last_load, lab.data.shelf.entries
+    if not last:
+        return last
+    family = _NUMBERING.sub("#", last[0])
+    alike = [name for name in entries if _NUMBERING.sub("#", name) == family and not entries[name].parent]
+    alike = sorted((name for name in alike if isinstance(lab.data[name], Spectrum)), key=natural)
+    if len(last) == 1 and last[0] in alike:
+        return alike
+    if set(alike) - set(last) and len({lab.data[name].origin for name in last}) == 1:
+        lab.warn(f"These are the spectra of the last file alone. For one from each file, name them: {_some(alike)}.")
+    return last
 
 
 def _spectra(lab: Lab, names: Sequence[str]) -> dict[str, Spectrum]:
@@ -133,7 +150,7 @@ def stack(
     wavelengths, as far as all the spectra reach.
     """
     left_out: list[str] = []
-    chosen = [name for pattern in names for name in _matched(lab, pattern, left_out)] or lab.data.last_load
+    chosen = [name for pattern in names for name in _matched(lab, pattern, left_out)] or _loaded(lab)
     spectra = _spectra(lab, chosen)
     run, interpolated, converted = stacking.stack(spectra, _minutes(spectra, every, times))
     name, first = lab.data.add(wish, run), chosen[0]

@@ -66,6 +66,8 @@ def usable_rows(sheet: Sheet, axis: int, columns: list[int], ordered: bool) -> N
         lost = ~placed & ~np.isnan(sheet.values[:, columns]).all(axis=1)
         if lost.any():
             sheet.warnings.append(f"{sheet.where(lost)}: left out, for want of a value on the axis")
+    if (infinite := np.isinf(sheet.values)[:, columns].any(axis=1) & placed).any():
+        sheet.warnings.append(f"{sheet.where(infinite)}: a value is infinite, and counts as missing")
     if ordered and not monotonic(x[placed]):
         steps = np.sign(np.diff(x[placed]))
         rows = np.flatnonzero(placed)

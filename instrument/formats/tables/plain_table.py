@@ -87,7 +87,7 @@ def _check_size(data: bytes, options: ReadOptions) -> None:
 
 def _contents(datasets: list[Dataset], table: Table, sheet: Sheet) -> str:
     signal = ", ".join(dict.fromkeys(dataset.y_unit or "no unit" for dataset in datasets))
-    units = f"{signal} against {datasets[0].x_unit or 'no unit'}"
+    units = f"{signal} against {datasets[0].x_unit or 'no unit'}".replace("no unit against no unit", "in no units")
     if sheet.axis_column and sheet.place_name == "line":
         units += f" (x is column {sheet.axis_column + 1})"
     passed = [

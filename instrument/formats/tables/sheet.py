@@ -86,6 +86,11 @@ def _turn_labelled_rows(sheet: Sheet, table: Table) -> None:
     corner = heading(names[0])
     if corner.axis is None and corner.unit is None and like_wavelengths(table.values[0]):
         names[0] = ""  # a word such as "sample" heads the names below it, not the axis beside it
+    elif corner.axis == "trace" and not any(names[1:]) and like_wavelengths(table.values[0, first:]):
+        sheet.warnings.append(
+            f"the cells under {quoted(names[0])} are empty, so line {table.lines[0]} was taken for the times; "
+            "if it holds wavelengths, give each row its time"
+        )
     sheet.turn(names, first)
 
 

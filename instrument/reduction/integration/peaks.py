@@ -180,7 +180,7 @@ def _divided(outline: Outline, group: Group, room: tuple[int, int], baseline: st
         skims = [(top, _skimmed(outline, top, max(a, c), min(b, d))) for top, c, d in riders if a < top.index < b]
         small = [peak for top, peak in skims if _stands_out(samples, peak, top)]
         skimmed = [top.index for top, _ in skims]
-        inner = [] if "flat-topped" in whole.flags else shoulder_cuts(samples, apex, a, b, skimmed, keen=shoulders)
+        inner = [] if "flat-topped" in whole.flags else shoulder_cuts(samples, apex, a, b, skimmed)
         if inner and shoulders:
             parts = _at_shoulders(samples, line, whole, [a, *inner, b], apex)
         else:

@@ -31,12 +31,9 @@ def with_slight_tops(outline: Outline, group: Group) -> Group:
     return Group(first, last, tuple(sorted([*group.apexes, *apart], key=lambda apex: apex.index)))
 
 
-def shoulder_cuts(samples: Samples, apex: Apex, first: int, last: int, riders: list[int], *, keen: bool) -> list[int]:
-    """The points that part a peak from its shoulders. It bulges once, and again at each shoulder or rider.
-
-    Unless `keen`, only those count that are large beside the peak itself.
-    """
-    cuts = _cuts(samples, apex, first, last, riders, 4, 0.01) if keen else []
+def shoulder_cuts(samples: Samples, apex: Apex, first: int, last: int, riders: list[int]) -> list[int]:
+    """The points that part a peak from its shoulders. It bulges once, and again at each shoulder or rider."""
+    cuts = _cuts(samples, apex, first, last, riders, 4, 0.01)
     # The finer search is the noisier, and can miss what the coarser one sees.
     return cuts or _cuts(samples, apex, first, last, riders, 2, 0.06)
 

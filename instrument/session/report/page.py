@@ -10,7 +10,7 @@ from typing import Any
 from instrument.data import Run
 from instrument.data.shelf import Shelf
 from instrument.errors import LabError
-from instrument.figures import cell_text, plain
+from instrument.figures import column_text, plain
 from instrument.formats.paper.plot import encode
 from instrument.formats.phrases import printable
 from instrument.records import Body
@@ -23,9 +23,10 @@ _NO_FINDINGS = ("parameters", "status", "list", "samples", "bench", "cursor", "m
 
 def _table(rows: Sequence[Body], columns: Mapping[str, str]) -> dict[str, Any]:
     numeric = {key: any(isinstance(row.get(key), int | float) for row in rows) for key in columns}
+    texts = [column_text(key, rows[:_MOST_ROWS]) for key in columns]
     return {
         "headings": [(heading, numeric[key]) for key, heading in columns.items()],
-        "rows": [[(cell_text(key, row), numeric[key]) for key in columns] for row in rows[:_MOST_ROWS]],
+        "rows": [list(zip(cells, numeric.values(), strict=True)) for cells in zip(*texts, strict=True)],
         "more": len(rows[_MOST_ROWS:]),
     }
 
