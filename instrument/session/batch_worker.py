@@ -16,7 +16,7 @@ from instrument.session.batch_jobs import SAMPLE, Job, Outcome
 from instrument.session.batch_parcels import Unpacking, Wanted
 from instrument.session.batch_table import Gatherer
 from instrument.session.console import Console
-from instrument.session.journal import JournalWriter
+from instrument.session.journal_writer import JournalWriter
 from instrument.session.places import numbered_file
 from instrument.session.script import run_script
 

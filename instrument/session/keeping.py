@@ -5,7 +5,7 @@ from instrument.formats.source import located
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply
 from instrument.records import Body
-from instrument.session.journal import JournalWriter
+from instrument.session.journal_writer import JournalWriter
 from instrument.session.places import move_journal
 
 _EXPORT = "`export` writes the data to another disk."

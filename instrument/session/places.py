@@ -12,7 +12,7 @@ import platformdirs
 
 from instrument.errors import LabError
 from instrument.formats.source import refusal
-from instrument.session.journal import JournalWriter
+from instrument.session.journal_writer import JournalWriter
 
 
 def journal_folder(chosen: Path | None) -> Path:

@@ -5,16 +5,18 @@ from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
-from instrument.commands.verbs.console import FASTEST, SLOWEST
+from instrument.commands.verbs.clock import FASTEST, SLOWEST
 from instrument.errors import LabError
 from instrument.lab.clock import Procedure
 from instrument.lab.reply import Reply
 from instrument.records import Body, Kind, Listener, Record
 from instrument.session.console import Console
-from instrument.session.journal import JournalReader, JournalWriter
+from instrument.session.journal import JournalReader
+from instrument.session.journal_writer import JournalWriter
 from instrument.session.keeping import Keeper
 from instrument.session.places import is_being_written
 from instrument.session.playback import Differs, Ended, drive, seed_and_bench
+from instrument.session.publishing import Publisher
 from instrument.session.report.recorded import Retelling
 from instrument.session.shadowing import Past, Shadowing
 from instrument.version import __version__
@@ -121,7 +123,8 @@ class ResumedConsole(Console):
         self._listeners[place] = retelling
         self._inherit(journal, parent)
         self._listeners[place] = self._chronicle = retelling.carried_on(self._shown)
-        self._outside.resumed, self._recall, self._watched, self._seam = True, None, True, []
+        self._outside.resumed, self._recall, self._seam = True, None, []
+        self._publisher = Publisher(self._emit)
         self.lab.speed = speed
         self._emit(Kind.RESUME, {"parent": parent, "program": __version__, "interrupted": not self._parent.closed})
         at_work = [task.name for task in self.lab.clock.tasks if not task.background]

@@ -23,7 +23,8 @@ from instrument.errors import LabError
 from instrument.formats.stored.nesting import too_deep_at
 from instrument.lab import workspace
 from instrument.session import codec
-from instrument.session.journal import JournalReader, JournalWriter
+from instrument.session.journal import JournalReader
+from instrument.session.journal_writer import JournalWriter
 from instrument.session.resuming import ResumedConsole
 from instrument.session.script import script_lines
 from instrument.session.verifying import verify

@@ -11,7 +11,7 @@ import pytest
 
 from instrument.errors import LabError
 from instrument.records import Kind
-from instrument.session import journal
+from instrument.session import journal_writer
 from instrument.session.console import Console
 from instrument.session.journal import JournalReader
 from instrument.session.places import journal_come_what_may, named_journal
@@ -125,7 +125,7 @@ def test_what_a_failed_sync_dropped_is_written_again(tmp_path, monkeypatch):
 
 
 def test_memory_does_not_fill_with_what_waits_for_the_disk(tmp_path, monkeypatch):
-    monkeypatch.setattr(journal, "MOST_HELD", 30_000)
+    monkeypatch.setattr(journal_writer, "MOST_HELD", 30_000)
     lab = Driver(journal=tmp_path / "a.lts")
     with files_limited_to(20_000):
         lab.do(*RUN, "wait 120")

@@ -8,7 +8,7 @@ from instrument.commands.arguments import Argument, Keyword, Number, Text
 from instrument.commands.phrases import Maybe, OneOf, Phrase
 from instrument.commands.registry import Verb
 from instrument.commands.scanner import Scanner
-from instrument.commands.verbs.console import FASTEST, SLOWEST
+from instrument.commands.verbs.clock import FASTEST, SLOWEST
 from instrument.errors import LabError
 from instrument.lab.reply import Reply, counted
 from tui.panels.status import clock_text

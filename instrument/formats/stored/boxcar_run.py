@@ -10,16 +10,18 @@ import numpy as np
 from instrument.data import Trace
 from instrument.errors import LabError
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.stored.nesting import check_nesting
+from instrument.formats.stored.envelope import Envelope
 
-_FORMAT, _VERSION = "labtty boxcar run", 1
+_ENVELOPE = Envelope(
+    "labtty boxcar run", 1, "boxcar run", "it does not give its format and version, as a file from `save` does."
+)
 _SCALES = ("volts_per_count", "zero_count", "axis_start", "axis_step")
 _HEAD = 1_000_000  # bytes; a program that sorts the keys leaves the format's name within the settings' reach
 
 
 def encode(run: Trace) -> Iterator[bytes]:
     """A line for each setting, and one for each point: its scan position, and its count or null."""
-    yield f'{{"format": "{_FORMAT}", "version": {_VERSION}, "ceiling": {json.dumps(run.ceiling)},\n'.encode()
+    yield f'{_ENVELOPE.opening()} "ceiling": {json.dumps(run.ceiling)},\n'.encode()
     yield f'"settings": {json.dumps(dict(run.details), indent=1)},\n"points": [\n'.encode()
     points = zip(run.x.tolist(), run.y.tolist(), strict=True)
     yield ",\n".join(f"[{_written(step)}, {_written(count)}]" for step, count in points).encode()
@@ -32,7 +34,9 @@ def _written(number: float) -> str:
 
 def recognises(data: bytes) -> bool:
     head = data[:_HEAD]
-    named = any(f'"{_FORMAT}"'.encode(code).rstrip(b"\0") in head for code in ("utf-8", "utf-16-le", "utf-32-le"))
+    named = any(
+        f'"{_ENVELOPE.name}"'.encode(code).rstrip(b"\0") in head for code in ("utf-8", "utf-16-le", "utf-32-le")
+    )
     return named and b"{" in head
 
 
@@ -47,26 +51,9 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, float) and math.isfinite(value)
 
 
-def _parsed(data: bytes) -> dict[str, Any]:
-    check_nesting(data)
-    try:
-        stored: dict[str, Any] = json.loads(data, parse_int=float)
-    except UnicodeDecodeError:
-        raise LabError("the boxcar run is not in UTF-8. Save it again in that encoding.") from None
-    except (ValueError, RecursionError) as error:
-        where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-        raise LabError(f"the boxcar run is damaged or cut short{where}. `save` it again.") from None
-    version = stored.get("version")
-    if stored.get("format") != _FORMAT or not _is_number(version):
-        raise LabError("it does not give its format and version, as a file from `save` does.")
-    if version != _VERSION:
-        raise LabError(f"the boxcar run is of version {version:g}, and this labtty reads {_VERSION}. Upgrade it.")
-    return stored
-
-
 def read(data: bytes, options: ReadOptions) -> Loaded:
     _check_beginning(data)
-    stored = _parsed(data)
+    stored = _ENVELOPE.opened(data, parse_int=float)
     settings, points, ceiling = (stored.get(key) for key in ("settings", "points", "ceiling"))
     if not isinstance(settings, dict) or not isinstance(points, list) or not points:
         raise LabError("a boxcar run needs its settings and some points. `save` it again.")

@@ -13,9 +13,14 @@ from instrument.data import Array, Spectrum, Trace
 from instrument.data.standard import Standard, StandardPeak
 from instrument.errors import LabError
 from instrument.formats.source import Source
-from instrument.formats.stored.nesting import check_nesting
+from instrument.formats.stored.envelope import Envelope
 
-_FORMAT, _VERSION = "labtty standards", 2  # version 1 has no peaks, and is written while there are none
+_ENVELOPE = Envelope(
+    "labtty standards",
+    2,
+    "library",
+    "not a library of standards. `standards save` writes one; a spectrum is read by `load`.",
+)
 _KINDS: dict[str, type[Spectrum] | type[Trace]] = {"spectrum": Spectrum, "trace": Trace}
 _MOST_DRAWS = 1_000_000
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -27,8 +32,8 @@ def _listed(values: Array) -> list[float | None]:
 
 def encode(standards: Sequence[Standard]) -> Iterator[bytes]:
     """The file, with a line for each standard."""
-    version = _VERSION if any(standard.peak for standard in standards) else 1
-    yield f'{{"format": "{_FORMAT}", "version": {version}, "standards": ['.encode()
+    version = _ENVELOPE.version if any(standard.peak for standard in standards) else 1  # which has no peaks
+    yield f'{_ENVELOPE.opening(version)} "standards": ['.encode()
     for index, standard in enumerate(standards):
         curve = standard.curve
         entry = {
@@ -55,24 +60,7 @@ def read(source: Source) -> list[Standard]:
 
 
 def _standards(data: bytes) -> list[Standard]:
-    foreign = "not a library of standards. `standards save` writes one; a spectrum is read by `load`."
-    check_nesting(data)
-    try:
-        library = json.loads(data)
-    except (ValueError, RecursionError) as error:
-        if _FORMAT.encode() not in data.replace(b"\0", b""):
-            raise LabError(foreign) from None
-        if isinstance(error, UnicodeDecodeError):
-            raise LabError("the library is not in UTF-8. Save it again in that encoding.") from None
-        where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-        raise LabError(f"the library is damaged or cut short{where}. Save it again.") from None
-    if not isinstance(library, dict) or library.get("format") != _FORMAT:
-        raise LabError(foreign)
-    if library.get("version") not in range(1, _VERSION + 1):
-        raise LabError(
-            f"the library is of version {library.get('version')}, and this labtty reads up to {_VERSION}. Upgrade it."
-        )
-    entries = library.get("standards")
+    entries = _ENVELOPE.opened(data).get("standards")
     if not isinstance(entries, list) or not entries:
         raise LabError("the library holds no standards.")
     standards = []

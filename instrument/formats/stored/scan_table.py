@@ -6,10 +6,14 @@ from typing import Any
 
 from instrument.errors import LabError, near_match
 from instrument.formats.source import Source
-from instrument.formats.stored.nesting import check_nesting
+from instrument.formats.stored.envelope import Envelope
 
-VERSION = 1
-_NAME = "labtty scan table"
+_ENVELOPE = Envelope(
+    "labtty scan table",
+    1,
+    "scan table",
+    "this is not a scan table. `saveptable` writes one, and `load` reads data files.",
+)
 _SWITCH, _WHOLE = ((bool,), "true or false"), ((int,), "a whole number")
 _COLUMNS: dict[str, tuple[tuple[type, ...], str]] = {
     "collect": _SWITCH,
@@ -24,7 +28,7 @@ _COLUMNS: dict[str, tuple[tuple[type, ...], str]] = {
 
 def encode(rows: Iterable[Mapping[str, Any]]) -> bytes:
     lines = ",\n".join(f"  {json.dumps({column: row[column] for column in _COLUMNS})}" for row in rows)
-    return f'{{"format": "{_NAME}", "version": {VERSION}, "rows": [\n{lines}\n]}}\n'.encode()
+    return f'{_ENVELOPE.opening()} "rows": [\n{lines}\n]}}\n'.encode()
 
 
 def decode(source: Source) -> list[dict[str, Any]]:
@@ -42,28 +46,10 @@ def _number(text: str) -> float:
 
 
 def _rows(source: Source) -> list[dict[str, Any]]:
-    foreign = LabError("this is not a scan table. `saveptable` writes one, and `load` reads data files.")
     if source.folder:
-        raise foreign
+        raise LabError(_ENVELOPE.foreign)
     (data,) = source.files.values()
-    check_nesting(data)
-    try:
-        stored = json.loads(data, parse_float=_number)
-    except json.JSONDecodeError as error:
-        if _NAME not in error.doc:
-            raise foreign from None
-        raise LabError(
-            f"the scan table is damaged or cut short at line {error.lineno}, column {error.colno}."
-        ) from None
-    except (ValueError, RecursionError):
-        raise foreign from None
-    if not isinstance(stored, dict) or stored.get("format") != _NAME:
-        raise foreign
-    version, rows = stored.get("version"), stored.get("rows")
-    if type(version) is not int or version < 1:
-        raise LabError(f"the scan table gives no version. This labtty writes version {VERSION}.")
-    if version > VERSION:
-        raise LabError(f"the scan table is in version {version}, which needs a later labtty.")
+    rows = _ENVELOPE.opened(data, parse_float=_number).get("rows")
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise LabError("the scan table has no list of rows.")
     for number, row in enumerate(rows, 1):

@@ -9,7 +9,7 @@ from instrument.commands.arguments import DatasetName, Keyword, Named, Number, T
 from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.commands.sentences.clauses import Clauses, Sentence, Subject
-from instrument.commands.verbs import console, view
+from instrument.commands.verbs import benches, view
 from instrument.errors import LabError
 from instrument.lab.parameters import Parameter
 from instrument.lab.reply import Reply
@@ -45,7 +45,7 @@ def param(bench: BoxcarBench, name: str | None = None) -> Reply:
     """List the parameters of the scan. `pb` lists the panel, `source` the source, and `parameters` them all."""
     values = bench.parameters
     if name:
-        return console.show_parameters(bench.lab, name)
+        return benches.show_parameters(bench.lab, name)
     wanted = {"list": ("delays",), "wavelength": ("wstart", "wstep")}.get(values["scan"], ())
     lock = f"Locked while {values.locked}: `unlock` frees them." if values.is_locked("ipdpt") else ""
     return _listed(bench, (*settings.COLLECTION, *(values.declared[one] for one in wanted)), lock)

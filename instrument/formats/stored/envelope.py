@@ -1,0 +1,47 @@
+"""What each of labtty's own files begins with, and is checked for: the name of its format, and its version."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from instrument.errors import LabError
+from instrument.formats.stored.nesting import check_nesting
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """`version` is the latest, `noun` what messages call such a file, and `foreign` the refusal of any other file."""
+
+    name: str
+    version: int
+    noun: str
+    foreign: str
+
+    def opening(self, version: int | None = None) -> str:
+        """The start of the file's JSON object, up to its own keys."""
+        return f'{{"format": "{self.name}", "version": {version or self.version},'
+
+    def opened(self, data: bytes, **json_options: Any) -> dict[str, Any]:
+        """The file's object. Raises LabError unless it is whole, of this format, and of a version that is known."""
+        stored = self._parsed(data, json_options)
+        if not isinstance(stored, dict) or stored.get("format") != self.name:
+            raise LabError(self.foreign)
+        version = stored.get("version")
+        if isinstance(version, bool) or not isinstance(version, int | float) or version < 1 or version % 1:
+            raise LabError(f"the {self.noun} gives no version. This labtty writes version {self.version}.")
+        if version > self.version:
+            number = str(version).removesuffix(".0")[:20]
+            raise LabError(f"the {self.noun} is of version {number}, which needs a later labtty. Upgrade it.")
+        return stored
+
+    def _parsed(self, data: bytes, json_options: dict[str, Any]) -> Any:
+        check_nesting(data)
+        try:
+            return json.loads(data, **json_options)
+        except (ValueError, RecursionError) as error:
+            if self.name.encode() not in data.replace(b"\0", b""):
+                raise LabError(self.foreign) from None
+            if isinstance(error, UnicodeDecodeError):
+                raise LabError(f"the {self.noun} is not in UTF-8. Save it again in that encoding.") from None
+            where = f" at line {error.lineno}, column {error.colno}" if isinstance(error, json.JSONDecodeError) else ""
+            raise LabError(f"the {self.noun} is damaged or cut short{where}. Save it again.") from None
