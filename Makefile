@@ -2,13 +2,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint benchmarks reference clean
+.PHONY: run test lint benchmarks reference recordings clean
 
 run: $(VENV)/.installed
 	@$(BIN)/labtty $(ARGS)
 
+# Left to find its plugins, pytest rewrites all of hypothesis in each worker.
+PLUGINS := --disable-plugin-autoload -p xdist -p syrupy -p pytest_textual_snapshot -p _hypothesis_pytestplugin
+
+# The tests start labtty many times, so it is compiled once, even where Python is told to keep no bytecode.
 test: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
+	@$(BIN)/python -m compileall -q instrument tui
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(PLUGINS) --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -21,6 +26,12 @@ benchmarks: $(VENV)/.installed-dev
 
 reference: $(VENV)/.installed
 	$(BIN)/python -m instrument.commands.reference > docs/commands.md
+
+# From within the folder, so that no path of this machine goes into a recording.
+recordings: $(VENV)/.installed
+	cd sessions && for script in *-short.lab; do \
+	  rm -f $${script%.lab}.lts && $(abspath $(BIN))/labtty run $$script --seed 1 --log $${script%.lab}.lts > /dev/null || exit 1; \
+	done
 
 clean:
 	rm -rf $(VENV) dist

@@ -13,3 +13,5 @@ def test_the_wheel_holds_every_source_file(tmp_path):
     sources = {path for package in ("instrument", "tui") for path in (ROOT / package).rglob("*.py")}
     sources.add(ROOT / "instrument/session/report/page.html")
     assert {path.relative_to(ROOT).as_posix() for path in sources} <= held
+    scripts = {f"tui/demo/sessions/{path.name}" for path in (ROOT / "sessions").glob("*.lab")}
+    assert {name for name in held if "sessions/" in name} == scripts

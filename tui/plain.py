@@ -94,6 +94,8 @@ class _Prompt:
 
         def choice(_: str, index: int) -> str | None:
             line = readline.get_line_buffer()[: readline.get_endidx()]
+            if not line and (offer := self._state.prompt.get("offer")):
+                return None if index else printable(offer)
             found = complete(line, Vocabulary(self._state.bench["name"], self._state.names))
             choices = [printable(one) for one in found.choices]
             return choices[index] + " " * (not choices[index].endswith("/")) if index < len(choices) else None
@@ -122,17 +124,23 @@ class _Prompt:
         self._history.add(line)
         if len(line) > 1 and (command := screen_command(line, self._state)):
             self._for_screen(command.verb.name)
+        elif not line.strip() and self._state.prompt.get("offer"):
+            self._typed = []  # so that the line it stands for is shown
+            self._send(line)
         elif question or (paused and not line.strip()) or without_execute(without_comment(line)):
-            self._answered.clear()
             self._typed = [*self._typed[-_REMEMBERED:], without_comment(line)]
-            self._source.send([line])
-            if not self._ended.is_set():
-                self._answered.wait()
+            self._send(line)
+
+    def _send(self, line: str) -> None:
+        self._answered.clear()
+        self._source.send([line])
+        if not self._ended.is_set():
+            self._answered.wait()
 
     def _greet(self) -> None:
         journal = self._state.prompt.get("journal", self._state.opening["journal"])
         bench = printable(self._state.bench["name"])
-        print(f"labtty, at the {bench} bench. `help` lists the commands; Ctrl+C stops one.")
+        print(f"labtty, at the {bench} bench. `tour` shows you round; `help` lists the commands; Ctrl+C stops one.")
         print(printable(f"Journal: {journal}", ascii=self._ascii) if journal else "This session is not recorded.")
 
     def _take_lines(self) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 # A later release may word things better and say more. Its numbers may differ only by rounding.
-_WORDING = frozenset({"text", "error", "warnings", "span", "columns", "command", "origin"})
+_WORDING = frozenset({"text", "guide", "error", "warnings", "span", "columns", "command", "origin"})
 _TOLERANCE = 1e-6
 
 

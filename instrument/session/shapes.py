@@ -14,7 +14,7 @@ _PANE = {"names": [str], "cursor": (*_NUMBER, NoneType)}
 _SHAPES: dict[str, dict[str, Any]] = {
     Kind.OPEN: {"journal?": _TEXT_OR_NONE},
     Kind.COMMAND: {"line": str, "typed": str},
-    Kind.REPLY: {"command": int, "ok": bool},
+    Kind.REPLY: {"command": int, "ok": bool, "guide?": str},
     Kind.MESSAGE: {"level": str, "text": str},
     Kind.BENCH: {"name": str, "benches?": [str], "plots?": [str], "parameters": [_NAMED]},
     Kind.PARAMETER: _NAMED,
@@ -32,7 +32,7 @@ _SHAPES: dict[str, dict[str, Any]] = {
     Kind.DROP: _NAMED,
     Kind.STATUS: {"gauges": {"*": dict}},
     Kind.VIEW: {"active": str, "panes": {"spectrum": _PANE, "chromatogram": _PANE}},
-    Kind.PROMPT: {"question": _TEXT_OR_NONE, "journal?": _TEXT_OR_NONE, "keymap?": (dict, NoneType)},
+    Kind.PROMPT: {"question": _TEXT_OR_NONE, "offer?": str, "journal?": _TEXT_OR_NONE, "keymap?": (dict, NoneType)},
     Kind.NAMES: {"names": {"*": dict}},
 }
 _ACCEPTED = {"text": str, "rows": [dict], "columns": dict}

@@ -3,6 +3,7 @@
 import math
 import time
 from array import array
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,8 +40,9 @@ class Checkpoint(NamedTuple):
 
 
 class Index:
-    def __init__(self, path: Path) -> None:
-        """Raises LabError unless the file begins as a journal does."""
+    def __init__(self, path: Path, written: Callable[[], float] | None = None) -> None:
+        """Raises LabError unless the file begins as a journal does. One that grows has `written` records so far."""
+        self._written = written
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise LabError(f"{path} is a stream, in which the player cannot seek. Save it to a file, or add --plain.")
         self._reader = JournalReader(path)
@@ -71,9 +73,13 @@ class Index:
     def fraction_read(self) -> float:
         return min(self._reader.place.offset / self._size, 1.0)
 
+    @property
+    def is_growing(self) -> bool:
+        return self._written is not None and not self.complete
+
     def read_on(self, seconds: float = math.inf) -> None:
         deadline = time.monotonic() + seconds
-        while not self.complete:
+        while not (self.complete or (self._written and self.end.position >= self._written())):
             self._read_one()
             if time.monotonic() >= deadline:
                 return

@@ -35,10 +35,10 @@ class ReplaySource:
 
     ends_with_session = False
 
-    def __init__(self, path: Path, speed: float | None = None) -> None:
+    def __init__(self, path: Path, speed: float | None = None, transport: Transport | None = None) -> None:
         """Raises LabError if the file is no journal."""
         self.place = f"replay of {path.name}"
-        self.transport = Transport(path, speed)
+        self.transport = transport or Transport(path, speed)
         self.state = ScreenState()
         self.quitting = False
         self._path = path
@@ -91,7 +91,7 @@ class ReplaySource:
             self._shown, self._lab = now, None
             state.become(transport.head.state)
             # What the operator was being asked, or could stop, is no business of the viewer's.
-            state.prompt = {**state.prompt, "question": None, "keymap": None, "speed": 1}
+            state.prompt = {**state.prompt, "question": None, "keymap": None, "offer": None, "speed": 1, "replay": True}
             state.working = {}
             if transport.at_end:
                 self._tell_ending()
@@ -150,8 +150,10 @@ class ReplaySource:
     def _check_verb(self, line: str) -> None:
         word = line.split()[0].casefold()
         if word not in self.words and any(word in (one.name, *one.aliases, *one.shortcuts) for one in all_verbs()):
-            resume = f"labtty resume {quoted(self._path.name)}"
-            raise LabError(f"A replay only shows, so it has no `{word}`. `{resume}` goes on with the session.")
+            raise LabError(f"A replay only shows, so it has no `{word}`. {self._instead()}")
+
+    def _instead(self) -> str:
+        return f"`labtty resume {quoted(self._path.name)}` goes on with the session."
 
     def _look(self, verb: Verb, values: Body) -> tuple[Reply, list[str]]:
         lab = self._lab = self._lab or lab_at(self.state)

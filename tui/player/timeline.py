@@ -51,7 +51,10 @@ class Timeline(Drawn):
             right.append(piece(f" {whole}"))
         total = str(len(index.steps))
         done = f"{'command ' if width >= 80 else '#'}{transport.commands_done:>{len(total)}}/{total}"
-        words = [done if index.complete else f"{index.fraction_read:.0%} read", f"×{transport.speed:g}"]
+        words = [
+            done if index.complete or index.is_growing else f"{index.fraction_read:.0%} read",
+            f"×{transport.speed:g}",
+        ]
         right.append(piece(f"  {'  '.join(words + ['skip'] * transport.skips_idle)} ", "quiet"))
         room = max(width - width_of(left) - width_of(right) - index.damaged, 2)
         self._bar_at = range(width_of(left), width_of(left) + room)

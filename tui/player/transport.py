@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable
 from pathlib import Path
 
 from tui.player.index import Index, Moment
@@ -13,8 +14,8 @@ _READING, _LONGEST_READING = 0.5, 1.5  # real seconds for which a reply stands: 
 
 
 class Transport:
-    def __init__(self, path: Path, speed: float | None = None) -> None:
-        self.index = Index(path)
+    def __init__(self, path: Path, speed: float | None = None, written: Callable[[], float] | None = None) -> None:
+        self.index = Index(path, written)
         self.head = Playhead(path, self.index)
         self.speed = speed or USUAL_SPEED
         self.playing = True
@@ -120,8 +121,12 @@ class Transport:
             self.clock = beat.time
             # A script's replies come all at once; each is held for long enough to be seen.
             gap = (beats[coming + 1] if coming + 1 < len(beats) else index.end).time - beat.time
-            self._rest = max(min(_READING * USUAL_SPEED / self.speed, _LONGEST_READING) - gap / self.speed, 0.0)
+            self._rest = max(self.reading_time() - gap / self.speed, 0.0)
         self._rest -= max(elapsed, 0.0)
+
+    def reading_time(self) -> float:
+        """Real seconds for which the reply just played should stand."""
+        return min(_READING * USUAL_SPEED / self.speed, _LONGEST_READING)
 
     def _past_idle(self, time: float) -> float:
         spells = self.index.idle

@@ -9,10 +9,10 @@ from tui.text.safety import printable
 from tui.text.tables import table
 
 PROMPT = "> "
-_NESTED = "| "
+NESTED = "| "
 _EXCERPT = 54  # characters of a long line that are shown about its fault
 
-Role = Literal["command", "text", "heading", "row", "caret", "error", "warning"]
+Role = Literal["command", "text", "heading", "row", "caret", "error", "warning", "accent"]
 
 
 class Line(NamedTuple):
@@ -44,7 +44,7 @@ class Transcript:
             line = self._commands[record.seq] = printable(body["line"])
             if body.get("nested"):
                 self._last_typed = record.seq
-                return [] if line.startswith("reply") else [Line("row", _NESTED + line)]
+                return [] if line.startswith("reply") else [Line("row", NESTED + line)]
             if not self.echo:
                 return []
             self._last_typed = record.seq
@@ -60,13 +60,15 @@ class Transcript:
             return _typed("warning", body["text"], "warning: ") if warning else _typed("text", body["text"])
         if record.kind == Kind.REPLY:
             line = self._commands.pop(body["command"], "")
+            why, _, what_to_type = body.get("guide", "").rpartition("\n")
+            guide = _typed("accent", why) + _typed("text", what_to_type)
             if not body["ok"]:
-                return [*self._pointer(line, body), *_typed("error", body["error"], "error: ")]
+                return [*self._pointer(line, body), *_typed("error", body["error"], "error: "), *guide]
             lines = _typed("text", body["text"])
             if body["rows"] and body["columns"]:
                 heading, rows = table(body["rows"], body["columns"])
                 lines += [*_typed("heading", heading), *(Line("row", row) for row in rows)]
-            return lines
+            return lines + guide
         return []
 
     def _pointer(self, line: str, reply: Body) -> list[Line]:

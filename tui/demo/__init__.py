@@ -1,0 +1,1 @@
+"""`labtty demo`: the shipped experiments, narrated by their comments."""
