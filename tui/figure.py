@@ -11,6 +11,7 @@ from instrument.lab.annotations import baselines_of, called, marks_of
 from instrument.lab.curves import Labelled, curves_of, nearest
 from instrument.lab.view import CHROMATOGRAM, SPECTRUM
 from instrument.records import Body
+from tui.legend import tags_of, without_stem
 from tui.panels.panel import Row, cut, width_of
 from tui.plotting import Baseline, Drawing, Look, Mark, Series, draw_lines, draw_map
 from tui.plotting.shading import Bins
@@ -96,6 +97,7 @@ class Figure:
             y_range=pane["y_range"] and (pane["y_range"][0], pane["y_range"][1]),
             marks=[Mark(*mark) for mark in marks_of(notes)],
             baselines=[Baseline(*segment) for segment in baselines_of(notes)],
+            tags=tags_of([label for label, _ in self._curves]),
             offset=pane["offset"],
             axes=pane["axes"],
             **common,
@@ -117,16 +119,20 @@ class Figure:
         return printable(self._pane.get("title") or called(self._curves[0].curve))
 
     def _legend(self, room: int) -> Row:
-        """Each curve's number and label, or with a cursor its value there. Labels shorten to fit the `room`."""
+        """Each curve's tag and label, or with a cursor its value there. Labels shorten to fit the `room`."""
         piece, cursor, several = self._skin.piece, self._pane["cursor"], len(self._curves) > 1
         first = self._curves[0].curve
-        for longest in (60, 24, 14, 9, 3, 0):
+        labels = [label for label, _ in self._curves]
+        tags, brief = tags_of(labels), without_stem(labels)
+        tries = [(labels, 60)] * tags[0].isdigit() + [(brief, longest) for longest in (60, 24, 14, 9, 5, 0)]
+        for names, longest in tries:
             row: list[Segment] = []
             if cursor is not None:
                 row.append(piece(f"{plain(cursor, 4)} {first.x_unit}".strip(), "warning"))
-            for index, (label, curve) in enumerate(self._curves if several else self._curves[:1]):
+            for index, (tag, label, (_, curve)) in enumerate(zip(tags, names, self._curves, strict=True)):
                 name = label.partition(" nm")[0] if len(label) > longest else label
-                words = [f"{index + 1}:{cut(name, longest)}".rstrip(":")] if several else []
+                name = "" if name == tag else cut(name, longest)
+                words = [f"{tag}:{name}".rstrip(":")] if several else []
                 if cursor is not None:
                     y, sd = nearest(curve, cursor)
                     words = [f"{words[0]} = {plain(y, 3)}"] if several else [with_sd(y, sd) if sd else plain(y, 4)]
@@ -145,6 +151,6 @@ class Figure:
         legend = self._legend(width - len(title) - 7)
         if self._mapped():
             title += " " + cut(self._pane["names"][0], width - len(title) - width_of(legend) - 8)
-        elif len(self._curves) == 1 and not self._pane.get("title"):
+        elif len(self._curves) == 1 and not self._pane.get("title") and title.lower() != self._curves[0].label:
             title += " " + cut(self._curves[0].label, width - len(title) - width_of(legend) - 8)
         return title, legend

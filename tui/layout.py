@@ -3,9 +3,11 @@
 from typing import Any
 
 from textual.screen import Screen
+from textual.widget import Widget
 
 from tui.panels.bars import Cramped, Footer, Sign
 from tui.panels.panel import Panel
+from tui.panels.plots import PlotPanel
 from tui.panels.teletype import TeletypePanel
 from tui.state import ScreenState
 
@@ -31,6 +33,8 @@ CommandList { border: none; max-height: 80vh; scrollbar-size: 0 0; text-wrap: no
 _BARS = 3  # the header, the prompt and the footer
 _LEAST_FOR_PLOTS = 12
 _LEAST_FOR_PARAMETERS = 3
+_LEAST_FOR_DATA = 4
+_LEAST_FOR_RESIDUALS = 5
 
 
 def _teletype_height(teletype: TeletypePanel, width: int, height: int) -> int:
@@ -43,6 +47,33 @@ def _teletype_height(teletype: TeletypePanel, width: int, height: int) -> int:
     if teletype.is_page and wanted > spared:
         return room
     return max(usual, min(wanted, spared))
+
+
+def _share_plots(group: Widget, room: int, enlarged: Panel | None) -> None:
+    """An empty plot gives its room to the other, and residuals go under their fit, in a strip."""
+    plots = [plot for plot in group.children if isinstance(plot, PlotPanel)]
+    upper, lower = sorted(plots, key=lambda plot: (plot.shows_residuals, plot.pane != "spectrum"))
+    if plots[0] is not upper:
+        group.move_child(upper, before=lower)
+    for plot, other in ((upper, lower), (lower, upper)):
+        plot.display = plot is enlarged if enlarged else other.is_empty or not plot.is_empty
+        strip = plot is lower and plot.shows_residuals and not (enlarged or other.is_empty)
+        plot.styles.height = min(max(_LEAST_FOR_RESIDUALS, room // 3), room // 2) if strip else "1fr"
+
+
+def _share_side(part: dict[str | None, Panel], state: ScreenState, room: int, enlarged: Panel | None) -> None:
+    for name in ("parameters", "status", "datasets"):
+        part[name].display = not enlarged or part[name] is enlarged
+    status = len(state.gauges) + 1
+    wanted = max(len(state.shelf.entries) if state.has_data else 0, 1) + 1
+    data_first = part["datasets"].has_focus or state.is_at_files
+    most = room - _LEAST_FOR_PARAMETERS - 1 if data_first else max(_LEAST_FOR_DATA, (room - status) * 2 // 5)
+    listed = max(2, min(wanted, most))
+    if not enlarged and room - status - listed < _LEAST_FOR_PARAMETERS:
+        # The gauges give way, from the last up.
+        status = max(1, room - listed - (room if part["parameters"].has_focus else _LEAST_FOR_PARAMETERS))
+    part["status"].styles.height = status
+    part["datasets"].styles.height = "1fr" if enlarged else listed
 
 
 def arrange(screen: Screen[Any], state: ScreenState, enlarged: Panel | None) -> None:
@@ -65,14 +96,5 @@ def arrange(screen: Screen[Any], state: ScreenState, enlarged: Panel | None) -> 
     side.styles.width = "1fr" if enlarged else max(24, min(32, width // 4))
     for group in (side, plots):
         group.display = not enlarged or enlarged.parent is group
-        for panel in group.children:
-            panel.display = not enlarged or panel is enlarged
-
-    status = len(state.gauges) + 1
-    datasets = len(state.shelf.entries) if state.has_data else 1
-    listed = max(2, min(datasets + 1, (room - status) * 2 // 5))
-    if not enlarged and room - status - listed < _LEAST_FOR_PARAMETERS:
-        # The gauges give way, from the last up.
-        status = max(1, room - listed - (room if part["parameters"].has_focus else _LEAST_FOR_PARAMETERS))
-    part["status"].styles.height = status
-    part["datasets"].styles.height = "1fr" if enlarged else listed
+    _share_plots(plots, room, enlarged)
+    _share_side(part, state, room, enlarged)

@@ -43,6 +43,14 @@ class ScreenState:
 
         return Shelf()
 
+    @property
+    def is_at_files(self) -> bool:
+        """Whether there are data, and the bench has had no part in them."""
+        if not self.has_data or self.prompt.get("lock"):
+            return False
+        made_here = f"{self.bench.get('name')} bench"
+        return not any(entry.dataset.origin.startswith(made_here) for entry in self.shelf.entries.values())
+
     def become(self, other: "ScreenState") -> None:
         """Take on all that another state knows, and go on apart from it.
 

@@ -6,7 +6,7 @@ from tui.panels.panel import Drawn, Row, cut, width_of
 
 _KEYS = (
     *(("F1", "help"), ("F2", "parameters"), ("F3", "cursor"), ("F4", "data"), ("F5", "enlarge")),
-    *(("F6", "keys"), ("^P", "commands"), ("^Q", "quit")),
+    *(("F6", "keys"), ("^O", "open"), ("^P", "commands"), ("^Q", "quit")),
 )
 
 
@@ -15,7 +15,7 @@ def _room_for(keys: list[tuple[str, str]], gap: int) -> int:
 
 
 class Header(Drawn):
-    place = ""  # shown in place of the journal's path, as in a replay
+    place = ""  # shown in place of the journal's name, as in a replay
 
     def rows(self, width: int, height: int) -> list[Row]:
         piece, state = self.skin.piece, self.state
@@ -31,8 +31,7 @@ class Header(Drawn):
             told = f"NOT RECORDED: {fault} "
             right = [piece(told if fault and len(told) <= room + 3 else "NOT RECORDED ", "error")]
         else:
-            shown = path if len(path) <= room * 2 // 3 else PurePath(path).name
-            right = [piece("● ", "accent"), piece(cut(shown, room) + " ", "quiet")]
+            right = [piece("● ", "accent"), piece(cut(PurePath(path).name, room) + " ", "quiet")]
         current = (state.shelf.current if state.has_data else None) or ""
         middle = cut(current, room - width_of(right))
         left.append(piece(" " * max(3, (width - len(middle)) // 2 - width_of(left) - width_of(right) // 2) + middle))
@@ -77,7 +76,7 @@ class Footer(Drawn):
         if keymap:
             return self._single_keys(width)
         keys = list(_KEYS)
-        for spared in ("F6", "F5", "^P"):
+        for spared in ("F6", "F5", "^P", "F3"):
             if _room_for(keys, gap=1) > width:
                 keys = [entry for entry in keys if entry[0] != spared]
         return [self._keys(keys, width)]

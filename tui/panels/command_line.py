@@ -22,6 +22,7 @@ class CommandLine(Input):
         Binding("up", "recall(-1)"),
         Binding("down", "recall(1)"),
         Binding("tab", "complete"),
+        Binding("ctrl+j", "line_feed"),
     ]
     # Textual would lay the whole screen out again for each letter.
     virtual_size = Reactive(Size(0, 0), layout=False)
@@ -46,6 +47,8 @@ class CommandLine(Input):
 
     def hint(self) -> str:
         line, choices = self._offered
+        if not self.value and (offer := self._state.prompt.get("offer")):
+            return f"Enter: {printable(offer)}  ·  Tab types it  ·  Esc leaves the tour"
         if line == self.value and len(choices) > 1:
             return "  ".join(choice.rstrip("/").rpartition("/")[2] for choice in choices[:100])
         completion = self._completion(self.value) if self.value.strip() else None
@@ -59,7 +62,10 @@ class CommandLine(Input):
         self._show(self._history.step(by, self.value))
 
     def action_complete(self) -> None:
-        if completion := self._completion(self.value[: self.cursor_position]):
+        offer = self._state.prompt.get("offer")
+        if offer and offer.startswith(self.value):
+            self._show(offer)
+        elif completion := self._completion(self.value[: self.cursor_position]):
             rest = self.value[self.cursor_position :]
             self._show(completion.line + rest)
             self.cursor_position = len(self.value) - len(rest)
@@ -72,6 +78,11 @@ class CommandLine(Input):
             line = line.lstrip()
             self._history.add(line)
         self.post_message(Send(line))
+
+    async def action_line_feed(self) -> None:
+        """An Enter that was typed before the screen was up comes as a line feed."""
+        if self.value:
+            await self.action_submit()
 
     async def on_key(self, event: events.Key) -> None:
         prompt = self._state.prompt

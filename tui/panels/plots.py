@@ -1,5 +1,6 @@
 """The two plot panels, and their keys."""
 
+import re
 from typing import TYPE_CHECKING, ClassVar
 
 from textual import events
@@ -42,16 +43,32 @@ class PlotPanel(Panel, can_focus=True):
         return not (self.state.view and self.state.view["panes"][self.pane]["names"])
 
     @property
+    def shows_residuals(self) -> bool:
+        names = self.state.view["panes"][self.pane]["names"] if self.state.view else []
+        return [name.partition("-")[0] for name in names] == ["residual"]
+
+    @property
     def _called(self) -> str:
         return str(self.state.bench.get("plots", ("spectrum", "chromatogram"))[self.pane != "spectrum"])
 
     def _invitation(self, width: int, height: int) -> list[Row]:
-        if self.state.has_data:
-            lines = [f"No {self._called} is chosen."]
+        if self.state.prompt.get("replay"):
+            lines = [f"No {self._called} yet."]
+        elif not self.state.bench:
+            lines = ["The bench is starting."] * (self.pane == "spectrum")
+        elif self.state.has_data:
+            lines = [f"No {self._called} is chosen. F4 lists the data."]
         elif self.pane == "spectrum":
-            lines = ["To run the instrument, type", *filter(None, [self.state.bench.get("first_lines")])]
+            first = re.findall("`[^`]+`", self.state.bench.get("first_lines", ""))
+            # One under the other, as they are typed, where there are rows for that.
+            longest = max(map(len, first), default=0)
+            listed = [line.ljust(longest) for line in first] if len(first) < height else [", ".join(first)]
+            lines = ["New here? Type `tour`. Or run the instrument:", *listed]
         else:
-            lines = ["To open a file of your own, type `load PATH`.", "`help` lists every command."]
+            lines = [
+                "To open a file, press Ctrl+O or type `load PATH`.",
+                "`bench` lists the instruments, `help` the commands.",
+            ]
         rows = [row for line in lines for row in self.marked_up_lines(self.wrapped(line, width - 2), "quiet")]
         centred = [[self.skin.piece(" " * ((width - width_of(row)) // 2)), *row] for row in rows]
         return [*[[]] * ((height - len(rows)) // 2), *centred]

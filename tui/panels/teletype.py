@@ -1,9 +1,10 @@
 """The Teletype: what was typed and answered. It grows to hold a long reply."""
 
+from collections.abc import Iterator
 from itertools import islice
 
 from tui.panels.panel import Panel, Row
-from tui.text.transcript import Line
+from tui.text.transcript import NESTED, Line
 
 # These ask for a page to read, which may cover the plots.
 _PAGES = ("> help", "> samples", "> parameters")
@@ -23,13 +24,18 @@ class TeletypePanel(Panel):
         parts = self.wrapped(line.text, width - 2, indent if indent < width // 2 else 2)
         return [[self.skin.piece(" "), *row] for row in self.marked_up_lines(parts, line.role)]
 
-    def _last_rows(self, width: int, count: int) -> list[Row]:
-        rows: list[Row] = []
-        for line in reversed(self.state.lines):
-            rows[:0] = self._rows_of(line, width)
-            if len(rows) >= count:
-                break
-        return rows
+    def _rows_upward(self, width: int) -> Iterator[tuple[int, Row]]:
+        """From the last row up, each with how far its line is from the end."""
+        for age, line in enumerate(reversed(self.state.lines)):
+            for row in reversed(self._rows_of(line, width)):
+                yield age, row
+
+    def _heading_over(self, age: int) -> Line | None:
+        """The heading of the table that a line is in."""
+        for line in islice(reversed(self.state.lines), age, None):
+            if line.role != "row" or line.text.startswith(NESTED):
+                return line if line.role == "heading" else None
+        return None
 
     def _exchange(self) -> list[Line]:
         return list(islice(reversed(self.state.lines), self.state.exchange))[::-1]
@@ -57,10 +63,13 @@ class TeletypePanel(Panel):
             self._seen, self._back = latest, -1 if self.is_page else 0
         # A page opens at its top, whatever height the panel comes to have.
         back = max(self.exchange_height(width) - height, 0) if self._back < 0 else self._back
-        rows = self._last_rows(width, height + back + 1)
+        rows = list(islice(self._rows_upward(width), height + back + 1))
         self._shown_back = back = min(back, max(len(rows) - height, 0))
         self._earlier = self.exchange_height(width) > height + back
-        return rows[max(len(rows) - back - height, 0) : len(rows) - back]
+        shown = rows[back : back + height][::-1]
+        if len(shown) > 2 and (heading := self._heading_over(shown[0][0])) and self._heading_over(shown[1][0]):
+            return [*self._rows_of(heading, width), *(row for _, row in shown[1:])]
+        return [row for _, row in shown]
 
     def heading(self, width: int) -> tuple[str, Row]:
         words = [f"{line.partition(' ')[0]} is at work; Esc stops it" for line in self.state.working.values()][:1]

@@ -34,6 +34,7 @@ class Lettering:
         self._area = area
         self._inked = ~area.blank
         self._lettered = np.zeros_like(self._inked)
+        self._beside_a_label = np.zeros_like(self._inked)
 
     def above(self, row: int, column: int, text: str, style: Style) -> bool:
         """Over a cell. Beside it only in the top row, since lower down it could be read as a neighbour's."""
@@ -42,7 +43,14 @@ class Lettering:
         spots = [(row - 1, centred), (row - 1, column), (row - 1, left + 1)]
         if row == 0:
             spots = [(row, right), (row, left), (row, right + 1), (row, left - 1)]
-        return self._place(spots, text, style)
+        # Labels that touch, even from the next row, read as one heap.
+        for line, start in spots:
+            stop = start + len(text)
+            if not self._beside_a_label[line, max(start, 0) : stop].any() and self._place([(line, start)], text, style):
+                self._beside_a_label[max(line - 1, 0) : line + 2, start:stop] = True
+                self._beside_a_label[line, max(start - 2, 0) : stop + 2] = True
+                return True
+        return False
 
     def near(self, row: int, column: int, text: str, style: Style) -> None:
         """As close to a cell as can be, and on top of a curve sooner than not at all."""

@@ -37,6 +37,7 @@ def draw_lines(
     cursor: float | None = None,
     marks: Sequence[Mark] = (),
     baselines: Sequence[Baseline] = (),
+    tags: Sequence[str] = (),
     offset: bool = False,
     axes: bool = True,
     empty: str = "",
@@ -45,6 +46,7 @@ def draw_lines(
 
     A range left out fits the data. `offset` raises each series a round step above the one before, and says by how
     much; the y labels, `marks` and `baselines` belong to the first. `empty` is shown when no series has a point.
+    Several series are told apart by their `tags`, or else by their numbers.
     """
     if width < 1 or height < 1 or not (any(len(one.x) for one in series) or (x_range and not empty)):
         return hint(width, height, look, empty)
@@ -79,7 +81,7 @@ def draw_lines(
     lettering = Lettering(area)
     frame.draw_cursor(x, cursor)
     if len(curves) > 1:
-        _number(lettering, look, curves, cells)
+        _tag(lettering, look, curves, cells, tags)
     if step:
         lettering.corner(f"+{short(step)} each", look.axis)
     if curves and marks:
@@ -132,14 +134,14 @@ def _ink(area: Canvas, look: Look, curves: Sequence[Curve], baselines: Dots) -> 
     return cells
 
 
-def _number(lettering: Lettering, look: Look, curves: Sequence[Curve], cells: Sequence[Mask]) -> None:
+def _tag(lettering: Lettering, look: Look, curves: Sequence[Curve], cells: Sequence[Mask], tags: Sequence[str]) -> None:
     for index, (curve, own) in enumerate(zip(curves, cells, strict=True)):
         if not own.any():
             continue
         row = int(own.any(axis=1).argmax())
         columns = np.flatnonzero(own[row])
         column = int(columns[curve.tops()[columns].argmax()])
-        lettering.near(row, column, str(index + 1), look.ink_of(index))
+        lettering.near(row, column, look.spell(tags[index]) if tags else str(index + 1), look.ink_of(index))
 
 
 def _label_peaks(lettering: Lettering, look: Look, curve: Curve, own: Mask, marks: Sequence[Mark]) -> None:
