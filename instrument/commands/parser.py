@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from instrument.benches import BENCHES
 from instrument.commands.arguments import read_all, unexpected
 from instrument.commands.registry import Verb, all_verbs, words_at
 from instrument.commands.scanner import LONGEST_LINE, Scanner, Token, Vocabulary, either, matching, without_execute
@@ -27,9 +28,11 @@ def _word_meant(scanner: Scanner, token: Token) -> str:
     words = vocabulary.words or words_at(vocabulary.bench)
     if typed in words:
         return typed
-    if elsewhere := [verb.bench for verb in all_verbs() if typed in (verb.name, *verb.aliases, *verb.shortcuts)]:
-        benches = " or ".join(map(str, elsewhere))
-        raise scanner.error(f"`{typed}` belongs to the {benches} bench. Type `bench {elsewhere[0]}` first.", token)
+    elsewhere = {verb.bench for verb in all_verbs() if typed in (verb.name, *verb.aliases, *verb.shortcuts)}
+    if homes := [name for name in BENCHES if name in elsewhere]:
+        here = BENCHES[vocabulary.bench].instead.get(typed) if vocabulary.bench in BENCHES else None
+        mend = f"Here, use `{here}`." if here else f"Type `bench {homes[0]}` first."
+        raise scanner.error(f"`{typed}` belongs to the {' or '.join(homes)} bench. {mend}", token)
     if typed in ("if", "else", "end", "break", "ask", "let", "pause"):
         raise scanner.error(f"`{typed}` belongs inside a method. `help method` shows how to write one.", token)
     begun = matching(typed, words)

@@ -47,4 +47,6 @@ def called(curve: Curve) -> str:
         return "Sweep"
     if curve.y_unit.startswith("deg"):
         return "Rotation"
+    if "series" in curve.details:
+        return "Series"
     return "Chromatogram" if curve.x_unit == "min" else "Trace" if units.dimension(curve.x_unit) == "time" else "Curve"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _FEW_POINTS = 100
 
 def show_fit(data: Workspace, name: str, model: Curve, residual: Curve) -> None:
     """Keep the datasets `fit` and `residual` in place of the last ones. The current dataset stays current."""
+    residual = replace(residual, details={**residual.details, "title": "Residual"})
     fit, left = data.show_live("fit", model, use=False), data.show_live("residual", residual, use=False)
     if data[name].x.size <= _FEW_POINTS:
         data.annotate(name, points=True)
@@ -38,7 +40,15 @@ def show_calibration(
     reached = np.array([*fit.readings, *samples, *([] if 0 in fit.powers else [0.0])])
     along = np.linspace(reached.min(), reached.max(), 200)
     sd = fit.errors.sd if fit.errors.sized else None
-    points = Trace(fit.amounts, fit.readings, sd=sd, x_unit=unit, y_unit=y_unit, origin=f"standards of {name}")
+    points = Trace(
+        fit.amounts,
+        fit.readings,
+        sd=sd,
+        x_unit=unit,
+        y_unit=y_unit,
+        origin=f"standards of {name}",
+        details={"title": "Calibration"},
+    )
     line = Trace(fit(along), along, x_unit=unit, y_unit=y_unit, origin=f"calibration curve of {name}")
     left = Trace(fit.amounts, fit(fit.readings) - fit.amounts, x_unit=unit, y_unit=unit, origin="found less given")
     show_fit(data, data.show_live("calibration", points, use=False), line, left)

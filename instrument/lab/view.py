@@ -1,6 +1,6 @@
 """What the two plots show. It lives in the core so that scripts set it and replays repeat it."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -58,7 +58,8 @@ class View:
         self.kept = Kept()
 
     def body(self) -> dict[str, Any]:
-        return {"active": self.active, "panes": {name: asdict(pane) for name, pane in self.panes.items()}}
+        panes = {name: {**vars(pane), "names": list(pane.names)} for name, pane in self.panes.items()}
+        return {"active": self.active, "panes": panes}
 
     def pane_for(self, name: str) -> str:
         return SPECTRUM if isinstance(self._shelf.entries[name].dataset, Spectrum) else CHROMATOGRAM
@@ -111,6 +112,14 @@ class View:
         if not axis.size:
             raise LabError(f"The {pane_name} plot is empty. `load` a file or measure something first.")
         return axis
+
+    def reach(self, pane_name: str) -> tuple[float, float]:
+        """The least and greatest x of all that a pane shows, with the time that a run has yet to take."""
+        ends = list(self.axis(pane_name)[[0, -1]])
+        for entry in (self._shelf.entries[name] for name in self.panes[pane_name].names):
+            if pane_name == CHROMATOGRAM or not isinstance(entry.dataset, Run):
+                ends += [*entry.dataset.x[:1], *entry.dataset.x[-1:], entry.notes.get("ends") or ends[0]]
+        return float(min(ends)), float(max(ends))
 
     def window(self, pane_name: str) -> tuple[float, float]:
         axis = self.axis(pane_name)

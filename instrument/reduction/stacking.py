@@ -77,7 +77,7 @@ def stack(spectra: Mapping[str, Spectrum], minutes: Sequence[float]) -> Stacked:
         y_unit=first.y_unit,
         ceiling=ceiling,
         origin=f"stack of {len(spectra)} spectra",
-        details=shared,
+        details={**shared, "series": "stacked"},
     )
     return Stacked(run, apart, [name for name, scale in scales.items() if scale != 1])
 

@@ -1,6 +1,6 @@
 """The Teletype keys of the original: its executive, its cursor, and those that work in a run."""
 
-from instrument.lab.lab import Keymap
+from instrument.lab.lab import RUN_KEYS, Keymap
 
 _PLOTS = {"o": ("style spectrum points", "points"), "p": ("style spectrum line", "line")}
 
@@ -11,6 +11,7 @@ EXECUTIVE = Keymap(
         "t": ("dark", "dark"),
         "k": ("dark zero", "kill dark"),
         "c": ("calibrate", "calibrate"),
+        "m": ("measure", "measure"),
         "g": ("get", "get"),
         "s": ("scale", "scale"),
         "x": ("select", "cursor"),
@@ -35,7 +36,7 @@ CURSOR = Keymap(
 IN_A_RUN = Keymap(
     "run",
     {
-        "q": ("stop", "quit"),
+        **RUN_KEYS,
         "s": ("save", "save"),
         "i": ("buffer", "next buffer"),
         "n": ("scan", "scan now"),

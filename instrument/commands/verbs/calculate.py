@@ -11,7 +11,7 @@ from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.lab.summaries import presented, stated
 
-TOPIC = "reduction"
+TOPIC = "curves"
 
 
 @verb(

@@ -20,7 +20,7 @@ from instrument.reduction.fits import fitting
 from instrument.reduction.fits.models import MODELS
 from instrument.reduction.rotation import polarimetry, sweeps
 
-TOPIC = "reduction"
+TOPIC = "fits"
 
 
 @verb(

@@ -1,5 +1,6 @@
 """Help, from the declarations of verbs and parameters."""
 
+from collections.abc import Sequence
 from itertools import groupby
 
 from instrument.commands.arguments import Word
@@ -12,6 +13,9 @@ from instrument.lab.reply import Reply
 
 TOPIC = "console"
 
+# Topics in the order in which they are needed. The bench's own go before these, and any others after.
+_ORDER = ("samples", "data", "plots", "curves", "peaks", "amounts", "fits", "rotation", "gating", "methods")
+
 
 class _Subject(Word):
     def choices(self, scanner: Scanner, begun: str) -> list[str]:
@@ -22,14 +26,23 @@ def _row(one: Verb) -> dict[str, str]:
     return {"name": one.name, "topic": one.topic, "usage": one.usage, "help": one.help, "example": one.example}
 
 
+def _place(one: Verb) -> tuple[bool, int, str]:
+    return not one.bench, _ORDER.index(one.topic) if one.topic in _ORDER else len(_ORDER), one.topic
+
+
+def _examples(verbs: Sequence[Verb]) -> Reply:
+    rows = [{**_row(one), "summary": one.summary} for one in sorted(verbs, key=lambda one: one.name)]
+    return Reply("", rows, {"example": "example", "summary": "what it does"})
+
+
 def _overview(lab: Lab) -> Reply:
-    verbs = sorted(verbs_at(lab.bench.name), key=lambda one: (not one.bench, one.topic))
-    lines = [
+    verbs = sorted(verbs_at(lab.bench.name), key=_place)
+    lines = [f"To begin: `tour`, or {lab.bench.first_lines}"]
+    lines += [
         f"{topic + ':':<12} {' '.join(sorted(one.name for one in group))}"
         for topic, group in groupby(verbs, key=lambda one: one.topic)
     ]
-    lines.append("`help VERB` explains one, and `help all` gives an example of each. Tab completes.")
-    lines.append(f"To begin: {lab.bench.first_lines}")
+    lines.append("`help VERB` explains one; `help TOPIC` or `help all` gives examples.")
     return Reply("\n".join(lines), [_row(one) for one in verbs])
 
 
@@ -43,22 +56,22 @@ def explained(one: Verb) -> Reply:
 
 @verb(
     "help",
-    Maybe(_Subject("subject", "a verb, a parameter, or `all`", shown="WORD")),
+    Maybe(_Subject("subject", "a verb, a topic, a parameter, or `all`", shown="WORD")),
     example="help integrate",
     aliases=["?"],
     at_once=True,
     passive=True,
 )
 def show_help(lab: Lab, subject: str | None = None) -> Reply:
-    """List the verbs, or explain a verb or a parameter."""
+    """List the verbs, or those of a topic, or explain a verb or a parameter."""
     if subject is None:
         return _overview(lab)
     subject, words, declared = subject.casefold(), words_at(lab.bench.name), lab.bench.parameters.declared
     if subject == "all":
-        rows = [
-            {**_row(one), "summary": one.summary} for one in sorted(verbs_at(lab.bench.name), key=lambda one: one.name)
-        ]
-        return Reply("", rows, {"example": "example", "summary": "what it does"})
+        return _examples(verbs_at(lab.bench.name))
+    topical = [one for one in all_verbs() if one.topic.removesuffix(" bench") == subject]
+    if topical and subject not in words and subject not in declared:
+        return _examples(topical)
     elsewhere = {one.name: one for one in all_verbs() if one.name not in words}
     known = dict.fromkeys([*words, *declared, *elsewhere])
     found = matching(subject, known)

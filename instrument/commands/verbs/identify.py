@@ -18,7 +18,7 @@ from instrument.reduction.amounts.alignment import Window, check_linear
 from instrument.reduction.amounts.matching import Match, match
 from instrument.reduction.integration import run_peaks
 
-TOPIC = "reduction"
+TOPIC = "amounts"
 
 _GOOD_MATCH = 990.0
 # Where the noise is known, a match short of this must be short through noise alone.

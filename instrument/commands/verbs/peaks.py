@@ -18,7 +18,7 @@ from instrument.reduction.axes import area_scale, area_unit
 from instrument.reduction.integration import peaks
 from instrument.reduction.integration.thresholds import above_thresholds
 
-TOPIC = "reduction"
+TOPIC = "peaks"
 
 # Drop lines and skims are routine: the code shows them, and the sd allows for them.
 _WARNINGS = {

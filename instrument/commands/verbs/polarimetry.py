@@ -16,7 +16,7 @@ from instrument.lab.reply import Reply
 from instrument.lab.summaries import presented, summary
 from instrument.reduction.rotation import dispersion, polarimetry, ratios, sweeps
 
-TOPIC = "reduction"
+TOPIC = "rotation"
 
 _SODIUM_D = 589.3
 _REFERENCE = Maybe(DatasetName("reference", "the solvent's, by default `reference`"))

@@ -15,7 +15,7 @@ from instrument.reduction.amounts.alignment import check_linear
 from instrument.reduction.purity import Purity
 from instrument.reduction.purity import purity as judged
 
-TOPIC = "reduction"
+TOPIC = "peaks"
 
 
 def _row(peak: Purity) -> dict[str, Any]:

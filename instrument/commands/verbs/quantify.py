@@ -22,7 +22,7 @@ from instrument.reduction.assay.claims import Result
 from instrument.reduction.assay.quantitation import Method
 from instrument.reduction.assay.responses import Analyte, analytes_of
 
-TOPIC = "reduction"
+TOPIC = "amounts"
 
 _POOR_R_SQUARED = 0.99
 _DOUBTS = {

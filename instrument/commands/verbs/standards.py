@@ -21,7 +21,7 @@ from instrument.lab.standards import Numbered
 from instrument.reduction.amounts.alignment import check_linear, scan_of
 from instrument.reduction.assay.peak_standards import take
 
-TOPIC = "reduction"
+TOPIC = "amounts"
 
 NUMBERS = (
     Comma(),

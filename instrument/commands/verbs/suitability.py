@@ -22,7 +22,7 @@ from instrument.reduction.integration import peaks
 from instrument.reduction.suitability import NOISE_WIDTHS, Suitability, replicated, spread
 from instrument.reduction.suitability import suitability as figures_of
 
-TOPIC = "reduction"
+TOPIC = "peaks"
 
 _FIGURES = {
     "plates": "plates",

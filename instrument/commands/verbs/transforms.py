@@ -12,7 +12,7 @@ from instrument.reduction import quantities, smoothing
 from instrument.reduction.light import conversion
 from instrument.reduction.rotation import ratios
 
-TOPIC = "reduction"
+TOPIC = "curves"
 
 _BY = Maybe(Keyword("by"), Keyword(smoothing.TIME, smoothing.WAVELENGTH, key="by", hint="which axis of a run"))
 

@@ -160,6 +160,17 @@ def cursor(lab: Lab, pane: str | None = None, x: float | None = None, move: str 
     return read_out(lab.data, pane)
 
 
+def _on_the_data(view: View, pane: str, start: float, end: float) -> tuple[float, float]:
+    """A range may be rounded outward a little. Past that it ends where the data do, as that of `crop` does."""
+    low, high = view.reach(pane)
+    if low < high and (end <= low or start >= high):
+        other = SPECTRUM if pane == CHROMATOGRAM else CHROMATOGRAM
+        mend = f" `zoom {other} A to B` zooms the other plot." if view.panes[other].names else ""
+        raise LabError(f"Nothing lies there: the {pane} runs from {low:.5g} to {high:.5g}.{mend}")
+    slack = (high - low) / 10 or math.inf
+    return (low if start < low - slack else start), (high if end > high + slack else end)
+
+
 @verb(
     "zoom",
     _PANE,
@@ -178,7 +189,8 @@ def zoom(lab: Lab, pane: str | None = None, how: str = "x", start: float = 0.0, 
     if how in ("x", "y"):
         if start == end or not math.isfinite(end - start):
             raise LabError("The two edges must differ, by a finite amount.")
-        setattr(shown, f"{how}_range", (min(start, end), max(start, end)))
+        edges = min(start, end), max(start, end)
+        setattr(shown, f"{how}_range", _on_the_data(view, pane, *edges) if how == "x" else edges)
     elif how == "all":
         shown.x_range = shown.y_range = None
     else:

@@ -13,7 +13,8 @@ from instrument.session.serving.senders import FromScreen, FromShell
 from instrument.session.serving.wire import Role, record_frame
 
 _QUESTION = "A run is going. Stop it or detach? (s/d)"
-_ANSWERS = "`s` stops the run and quits, `d` leaves it going, and Enter alone stays here."
+_UNRECORDED = "The journal is behind. Stop and lose its end, or detach? (s/d)"
+_ANSWERS = "`s` stops the bench and quits, `d` leaves it going, and Enter alone stays here."
 _READ_ONLY = "You are watching, and cannot give commands. `quit` leaves, and `labtty attach {}` takes over."
 
 
@@ -97,10 +98,19 @@ class Audience:
             self._aside(peer, Kind.MESSAGE, {"level": "info", "text": _READ_ONLY.format(self.name)})
         elif self._asking:
             self._answer(peer, lines[0].strip().casefold())
-        elif len(lines) == 1 and self.live.at_work and self.live.console.verb_at_once(lines[0]) == "quit":
+        elif len(lines) == 1 and self._has_to_ask and self.live.console.verb_at_once(lines[0]) == "quit":
             self._ask(True)
         else:
             self.live.take(lines, sender=FromScreen(peer))
+
+    @property
+    def _is_unrecorded(self) -> bool:
+        return bool(self.backlog.prompt.get("fault"))
+
+    @property
+    def _has_to_ask(self) -> bool:
+        """Whether a `quit` would lose anything: the rest of a run, or what the journal has not yet taken."""
+        return self.live.at_work or self._is_unrecorded
 
     def leave(self, peer: Peer, may_close: bool) -> None:
         """The operator's input has ended, so nobody can be asked: work goes on, and an idle bench may close."""
@@ -110,7 +120,8 @@ class Audience:
     def _ask(self, asking: bool) -> None:
         """The question is the connection's and not the Console's, so a method's own question stands behind it."""
         if self.operator and (asking or self._asking):
-            question = {"question": _QUESTION, "leaving": True} if asking else {}
+            text = _UNRECORDED if self._is_unrecorded else _QUESTION
+            question = {"question": text, "leaving": True} if asking else {}
             self._aside(self.operator, Kind.PROMPT, {**self.backlog.prompt, **question})
         self._asking = asking
 
