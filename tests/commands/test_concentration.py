@@ -4,7 +4,7 @@ import json
 import numpy as np
 import pytest
 
-from instrument.commands.verbs.concentration import calibration_status
+from instrument.commands.verbs.concentration.verb import calibration_status
 from instrument.data import Run, Spectrum
 from tests.absorbers import NM, Photometer, absorbance, exact
 from tests.driving import Driver

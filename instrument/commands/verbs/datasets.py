@@ -5,7 +5,7 @@ from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply
-from instrument.lab.summaries import listed, presented
+from instrument.lab.summaries import described, listed, presented
 
 TOPIC = "data"
 
@@ -39,3 +39,13 @@ def drop(lab: Lab, name: str | None = None) -> Reply:
     name = name or lab.data.current()[0]
     lab.data.drop(name)
     return Reply(f"Dropped {name}.")
+
+
+@verb("about", Maybe(DatasetName()), at_once=True, passive=True)
+def about(lab: Lab, name: str | None = None) -> Reply:
+    """Show a dataset's history, and the settings and other details that travel with it."""
+    name = name or lab.data.current()[0]
+    dataset = lab.data[name]
+    rows = [{"name": key, "detail": value} for key, value in dataset.details.items()]
+    history = f" History: {dataset.origin}." if dataset.origin else ""
+    return Reply(described(name, dataset) + history, rows, {"name": "name", "detail": "value"})

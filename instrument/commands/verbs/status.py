@@ -3,7 +3,7 @@
 from instrument.commands.arguments import Keyword, Number
 from instrument.commands.phrases import Maybe, OneOf, Phrase
 from instrument.commands.registry import verb
-from instrument.commands.verbs.concentration import calibration_status
+from instrument.commands.verbs.concentration.verb import calibration_status
 from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply, counted
 from instrument.reduction.axes import extent

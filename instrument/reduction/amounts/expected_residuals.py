@@ -7,6 +7,8 @@ import numpy as np
 from instrument.data import Array
 from instrument.reduction.uncertainty import Matrix
 
+POOR_MISFIT = 2.0  # a fit is poor if it leaves this many times the noise
+
 # The one-sided normal deviate for a false alarm in 1,000.
 _RARE = 3.09
 _DENSE_POINTS = 1500

@@ -1,0 +1,1 @@
+"""The verb that gives concentrations: from a calibration curve, or of several components at once."""
