@@ -75,7 +75,7 @@ class _Marksheet:
                 self.determinations[row["unknown"], row["name"]] = _Determination(facts)
             self._dispensed = None
         elif verb in ("answer", "reveal"):
-            for row in rows:
+            for row in (row for row in rows if "fault" not in row):
                 one = self.determinations[row["unknown"], row["name"]]
                 if verb == "reveal":
                     one.revealed = True
@@ -105,7 +105,7 @@ def _journals_under(folder: str) -> list[Path]:
 
 def marked(path: str) -> list[dict[str, Any]]:
     """A row for each substance of each unknown, and one at least. A bad file gives what was read before its fault."""
-    sheet, error, notes = _Marksheet(), None, []
+    sheet, error, notes = _Marksheet(), None, ["read only up to its fault"]
     try:
         reader = JournalReader(located(path))
         if reader.path.is_dir():
@@ -119,6 +119,7 @@ def marked(path: str) -> list[dict[str, Any]]:
     except Exception as fault:
         error = " ".join(described(fault).splitlines())
     rows = [one.row() for one in sheet.determinations.values()] or [{"notes": [] if error else ["no unknown"]}]
+    notes = ["unreadable"] if sheet.seed is None else notes
     facts = {**dict.fromkeys((*_KEYS, *_KEYS_OF_VERDICT)), "file": path, "verifies": not error, "seed": sheet.seed}
     return [{**facts, **row, "notes": [*row["notes"], *notes], "error": error} for row in rows]
 

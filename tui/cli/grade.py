@@ -20,7 +20,7 @@ def _shown(row: Mapping[str, Any]) -> dict[str, Any]:
     return {
         **row,
         "verifies": "yes" if row["verifies"] else "NO",
-        "range": row["name"] and f"{row['low']}-{row['high']}".replace(".0-", "-").removesuffix(".0"),
+        "range": row["name"] and f"{plain(row['low'], 9)}-{plain(row['high'], 9)}",
         "truth": plain(row["truth"], 6),
         "error_sds": None if error is None else f"{error:+.1f}" if abs(error) < 1e5 else f"{error:+.0e}",
     }

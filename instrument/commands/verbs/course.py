@@ -150,8 +150,8 @@ def unknown_to_burn(bench: BoxcarBench, **span: float) -> Reply:
     bench.free_the_flame()
     unknown = _unrevealed(bench, sought if span else None) or _draw(bench, sought)
     bench.feed_unknown()
-    how = "`take`, `wait`, `ice`.\nFor a `standard`, `unlock` and `set concentration`. `unknown` brings it back."
-    return _task(unknown, f"It feeds the flame: {how}")
+    how = "It feeds the flame: `take`, `wait`, `ice`. `unknown` brings it back."
+    return _task(unknown, f"{how}\nFor a blank to `subtract` and a `standard`: `unlock`, `set concentration`.")
 
 
 def _meant(unknown: Unknown, name: str | None) -> Sought:
