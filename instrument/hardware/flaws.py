@@ -12,7 +12,7 @@ from instrument.hardware.lamp import Wander
 
 _STATED_AT = 250.0  # nm, where a lamp's loss and a film's absorbance are stated
 _QUIVER = 0.25  # a bubble's rms change, against its mean size
-_MAINS = 49.93  # Hz; never locked to the trigger, so the gate sees a slow beat
+_MAINS = 59.9  # Hz; near a multiple of the laser's 20 but not locked to it, so the gate sees a slow beat
 
 
 class SimulatedFlaws:
@@ -47,7 +47,7 @@ class SimulatedFlaws:
 
     def alive(self, diodes: int) -> Array:
         """1 for each diode that answers to light. A dead one still leaks, and is still read."""
-        return (np.arange(diodes) != self._defects.dead).astype(np.float64)
+        return np.where(np.arange(diodes) == self._defects.dead, 0.0, 1.0)
 
     def laser(self, source: Source) -> tuple[Source, float]:
         """The source as it is now, and its share of a new laser's energy. Nearer its threshold, it jitters more."""

@@ -10,6 +10,7 @@ from instrument.hardware.devices import ArrayDetector, Chromatograph, Lamp
 from instrument.lab.clock import Procedure
 from instrument.lab.lab import Lab
 from instrument.lab.parameters import Parameters, Value
+from instrument.reduction.light.diagnosis import dead_diodes
 from instrument.reduction.light.photometry import Average, Correction, absorbance
 from instrument.reduction.light.wavelengths import WavelengthFit
 
@@ -127,6 +128,9 @@ class Detector:
             self._lab.warn(f"{reading}, close to saturation. Shorten iteg.", bell=True)
         elif highest < 0.1 * self.top:
             self._lab.warn(f"The array is only {highest / self.top:.0%} full. A longer iteg gives less noise.")
+        span = self.correction.span
+        if (unlit := dead_diodes(np.nan_to_num(span), 10.0) & np.isnan(span) & (scans.max(axis=0) < self.top)).any():
+            self._lab.warn(f"No value at {self.wavelengths[unlit][0]:.1f} nm: no light is seen there. Run `selftest`.")
         if (warmth := self._lamp.read_warmth()) < _WARM_ENOUGH:
             self._lab.warn(f"The lamp is {warmth:.0%} warm, and the baseline will drift. `wait 5 min`, then calibrate.")
 

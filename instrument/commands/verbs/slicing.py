@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from instrument.commands.arguments import DatasetName, Keyword, Number
 from instrument.commands.phrases import Maybe, span
 from instrument.commands.registry import verb
@@ -44,7 +46,10 @@ def trace(lab: Lab, nm: float, width: float = 0.0) -> Reply:
     if fixed := _fixed_detector(lab, name, run, nm):
         lab.data.use(fixed)
         return presented(lab.data, fixed, f"The array does not reach {nm:g} nm; {fixed} is the fixed detector's trace.")
-    return presented(lab.data, lab.data.add(f"{name}@{nm:g}", slicing.trace(run, nm, width), parent=name))
+    made = slicing.trace(run, nm, width)
+    if made.y.size and not np.isfinite(made.y).any():
+        lab.warn(f"{name} has no value at {nm:g} nm: a diode there is dead or saturated. Try a few nm to one side.")
+    return presented(lab.data, lab.data.add(f"{name}@{nm:g}", made, parent=name))
 
 
 @verb(
