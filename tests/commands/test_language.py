@@ -16,6 +16,12 @@ from tests.driving import ROOT, Driver
 VOCABULARY = vocabulary_of(Driver().lab)
 
 
+@pytest.fixture(autouse=True)
+def in_own_folder(tmp_path, monkeypatch):
+    """A line drawn at random may write a file."""
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.mark.parametrize(
     ("typed", "spelled"),
     [
