@@ -1,5 +1,6 @@
 """One plot, from the screen's state to rows of text. It keeps what is slow to work out between redraws."""
 
+from dataclasses import replace
 from typing import Any
 
 from rich.segment import Segment
@@ -11,7 +12,7 @@ from instrument.lab.annotations import baselines_of, called, marks_of
 from instrument.lab.curves import Labelled, curves_of, nearest
 from instrument.lab.view import CHROMATOGRAM, SPECTRUM
 from instrument.records import Body
-from tui.legend import tags_of, without_stem
+from tui.legend import inks_of, tags_of, without_stem
 from tui.panels.panel import Row, cut, width_of
 from tui.plotting import Baseline, Drawing, Look, Mark, Series, draw_lines, draw_map
 from tui.plotting.shading import Bins
@@ -28,6 +29,7 @@ class Figure:
         self._look = Look(inks, styles["quiet"], styles["warning"], styles["text"], skin.ascii)
         self._made_from: list[Any] = []
         self._curves: list[Labelled] = []
+        self._tags: list[str] = []
         self._series: list[Series] = []
         self._drawing = Drawing([])
         self._bins = Bins()
@@ -47,6 +49,7 @@ class Figure:
         if made_from != self._made_from:
             self._made_from = made_from
             self._curves = curves_of(shelf, self._name, names, time)
+            self._tags = tags_of([label for label, _ in self._curves])
             scattered = {name for name in names if shelf.entries[name].notes.get("points")}
             before = {series.label: series for series in self._series}
             self._series = [
@@ -93,11 +96,11 @@ class Figure:
             self._series,
             width - 1,
             height,
-            self._look,
+            replace(self._look, ink=[self._look.ink_of(ink) for ink in inks_of(self._tags)]),
             y_range=pane["y_range"] and (pane["y_range"][0], pane["y_range"][1]),
             marks=[Mark(*mark) for mark in marks_of(notes)],
             baselines=[Baseline(*segment) for segment in baselines_of(notes)],
-            tags=tags_of([label for label, _ in self._curves]),
+            tags=self._tags,
             offset=pane["offset"],
             axes=pane["axes"],
             **common,
@@ -123,13 +126,13 @@ class Figure:
         piece, cursor, several = self._skin.piece, self._pane["cursor"], len(self._curves) > 1
         first = self._curves[0].curve
         labels = [label for label, _ in self._curves]
-        tags, brief = tags_of(labels), without_stem(labels)
+        tags, brief = self._tags, without_stem(labels)
         tries = [(labels, 60)] * tags[0].isdigit() + [(brief, longest) for longest in (60, 24, 14, 9, 5, 0)]
         for names, longest in tries:
             row: list[Segment] = []
             if cursor is not None:
                 row.append(piece(f"{plain(cursor, 4)} {first.x_unit}".strip(), "warning"))
-            for index, (tag, label, (_, curve)) in enumerate(zip(tags, names, self._curves, strict=True)):
+            for ink, tag, label, (_, curve) in zip(inks_of(tags), tags, names, self._curves, strict=True):
                 name = label.partition(" nm")[0] if len(label) > longest else label
                 name = "" if name == tag else cut(name, longest)
                 words = [f"{tag}:{name}".rstrip(":")] if several else []
@@ -137,7 +140,7 @@ class Figure:
                     y, sd = nearest(curve, cursor)
                     words = [f"{words[0]} = {plain(y, 3)}"] if several else [with_sd(y, sd) if sd else plain(y, 4)]
                 if words:
-                    row += [piece("  " if row else ""), piece(words[0], self._skin.ink(index))]
+                    row += [piece("  " if row else ""), piece(words[0], self._skin.ink(ink))]
             if cursor is not None and first.y_unit:
                 row.append(piece(f" {first.y_unit}", "quiet"))
             if width_of(row) <= room:

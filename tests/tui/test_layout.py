@@ -4,7 +4,7 @@ import pytest
 
 from tests.tui.scripted import app_after
 from tests.tui.test_screen import pressed
-from tui.legend import tags_of, without_stem
+from tui.legend import inks_of, tags_of, without_stem
 
 
 @pytest.fixture
@@ -42,3 +42,7 @@ def test_files_are_listed_before_the_idle_bench_and_a_table_keeps_its_heading(li
 def test_a_legend_drops_the_shared_stem_and_components_keep_their_numbers(labels, brief, tags):
     assert without_stem(labels.split()) == brief.split()
     assert tags_of(labels.split()) == tags.split()
+
+
+def test_a_profile_and_its_spectrum_have_one_colour():
+    assert inks_of(["net", "sum", "c1", "c3", "r"])[2:4] == inks_of(["s1", "s3"])

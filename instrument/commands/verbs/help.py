@@ -38,11 +38,11 @@ def _examples(verbs: Sequence[Verb]) -> Reply:
 def _overview(lab: Lab) -> Reply:
     verbs = sorted(verbs_at(lab.bench.name), key=_place)
     lines = [f"To begin: `tour`, or {lab.bench.first_lines}"]
+    lines.append("`help VERB` explains one of these; `help TOPIC` or `help all` gives examples.")
     lines += [
         f"{topic + ':':<12} {' '.join(sorted(one.name for one in group))}"
         for topic, group in groupby(verbs, key=lambda one: one.topic)
     ]
-    lines.append("`help VERB` explains one; `help TOPIC` or `help all` gives examples.")
     return Reply("\n".join(lines), [_row(one) for one in verbs])
 
 
