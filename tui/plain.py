@@ -124,7 +124,7 @@ class _Prompt:
         self._history.add(line)
         if len(line) > 1 and (command := screen_command(line, self._state)):
             self._for_screen(command.verb.name)
-        elif not line.strip() and self._state.prompt.get("offer"):
+        elif not (question or line.strip()) and self._state.prompt.get("offer"):
             self._typed = []  # so that the line it stands for is shown
             self._send(line)
         elif question or (paused and not line.strip()) or without_execute(without_comment(line)):
