@@ -1,5 +1,6 @@
 """The parameters that several benches have, and what their devices are told of them."""
 
+from instrument.errors import LabError
 from instrument.hardware.devices import Plumbing, Readout
 from instrument.lab.parameters import InRun, Parameter, Parameters
 
@@ -22,6 +23,11 @@ def monitor(nm: float, *, low: float, high: float) -> Parameter:
         most=MOST_MONITORED,
         in_run=InRun.FREE,
     )
+
+
+def check_monitored(count: int) -> None:
+    if count > MOST_MONITORED:
+        raise LabError(f"Up to {MOST_MONITORED} can be monitored, not {count}.")
 
 
 def plumbing(values: Parameters) -> Plumbing:

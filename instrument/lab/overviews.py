@@ -3,7 +3,7 @@
 from instrument.data import Run
 from instrument.lab.lab import Lab
 from instrument.lab.view import CHROMATOGRAM
-from instrument.reduction.amounts.alignment import Window
+from instrument.reduction.axes import Window
 from instrument.reduction.integration import run_peaks
 
 

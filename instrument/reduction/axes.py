@@ -7,6 +7,8 @@ import numpy as np
 from instrument.data import Array, units
 from instrument.errors import LabError
 
+Window = tuple[float, float]
+
 
 def amount(number: float, unit: str) -> str:
     """A number with its unit, for a message."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from instrument.data import Array
 
+SD_PER_MEDIAN = 1.4826  # a normal deviate's sd over its median size
 _MOST_WINDOWS = 300
 _LONGEST_WINDOW = 1024
 _LOCAL_WINDOW = 32
@@ -78,16 +79,28 @@ def _quiet_residuals(x: Array, y: Array, size: int) -> Array:
     count = min(_MOST_WINDOWS, 4 * (y.size - size) // size + 1)
     points = np.linspace(0, y.size - size, count).astype(int)[:, None] + np.arange(size)
     xs, ys = x[points] - x[points[:, :1]], y[points] - y[points[:, :1]]
-    basis = np.linalg.qr((2 * xs / xs[:, -1:] - 1)[..., None] ** np.arange(3)).Q
-    residuals: Array = ys - np.einsum("wpk,wk->wp", basis, np.einsum("wpk,wp->wk", basis, ys))
+    residuals = _less_parabolas(2 * xs / xs[:, -1:] - 1, ys)
     variances = (residuals**2).sum(axis=1) / (size - 3)
     # Start from the quietest tenth, and take in every window that chance alone could have made louder.
     quiet = variances <= np.quantile(variances, 0.1)
     for _ in range(8):
         freedom = max(3.0, (size - 3) / _memory(residuals[quiet]))
         chance = 1.05 + 3.2 / np.sqrt(2 * freedom) + 2 / np.count_nonzero(quiet) ** 2
-        quiet = variances <= variances[quiet].mean() * chance**2
+        before, quiet = quiet, variances <= variances[quiet].mean() * chance**2
+        if np.array_equal(quiet, before):
+            break
     return np.asarray(residuals[quiet])
+
+
+def _less_parabolas(x: Array, y: Array) -> Array:
+    """Each row of `y` less its best parabola. Gram–Schmidt on all rows at once is quicker than a QR of each."""
+
+    def without(rows: Array, part: Array) -> Array:
+        power = np.einsum("wp,wp->w", part, part)
+        return np.asarray(rows - part * (np.einsum("wp,wp->w", rows, part) / np.where(power, power, 1))[:, None])
+
+    line, square, level = (rows - rows.mean(axis=1, keepdims=True) for rows in (x, x * x, y))
+    return without(without(level, line), without(square, line))
 
 
 def _sd(residuals: Array) -> float:
@@ -136,8 +149,13 @@ def _white_noise(x: Array, y: Array) -> Array:
     windows = bends[: count * _LOCAL_WINDOW].reshape(count, -1)
     # The bends of white noise change sign 73 times in 100, and those of even a coarsely sampled peak far less.
     jitters = (windows[:, 1:] * windows[:, :-1] < 0).mean(axis=1) > 0.5
-    sds = np.pad(np.where(jitters, 1.4826 * np.median(np.abs(windows), axis=1), 0), 2, mode="reflect")
+    sds = np.pad(np.where(jitters, robust_sd(windows.T), 0), 2, mode="reflect")
     steady = np.median(np.lib.stride_tricks.sliding_window_view(sds, 5), axis=1)
     # The louder neighbour counts, since the noise may change anywhere within a window.
     steady = np.lib.stride_tricks.sliding_window_view(np.pad(steady, 1, mode="edge"), 3).max(axis=1)
     return np.asarray(steady[np.minimum(np.arange(y.size) // _LOCAL_WINDOW, count - 1)])
+
+
+def robust_sd(deviations: Array) -> Array:
+    """The sd of each column about zero, which a few large values do not sway."""
+    return np.asarray(SD_PER_MEDIAN * np.median(np.abs(deviations), axis=0))

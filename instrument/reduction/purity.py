@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from instrument.data import Array, Run, Trace, units
-from instrument.reduction.amounts.alignment import Window
+from instrument.reduction.axes import Window
 from instrument.reduction.integration import run_peaks
-from instrument.reduction.integration.run_peaks import FEWEST_WAVELENGTHS, RunPeak, robust_sd
+from instrument.reduction.integration.run_peaks import FEWEST_WAVELENGTHS, RunPeak
+from instrument.reduction.noise import robust_sd
 
 Scans = NDArray[np.intp]
 

@@ -14,8 +14,9 @@ from instrument.lab.overviews import show_overview
 from instrument.lab.reply import Reply, counted
 from instrument.lab.standards import by_name
 from instrument.reduction import axes
-from instrument.reduction.amounts.alignment import Window, check_linear
+from instrument.reduction.amounts.alignment import check_linear
 from instrument.reduction.amounts.matching import Match, match
+from instrument.reduction.axes import Window
 from instrument.reduction.integration import run_peaks
 
 TOPIC = "amounts"

@@ -102,13 +102,7 @@ def _value(value: float) -> Cell:
 
 
 def _rows(dataset: Dataset) -> Iterator[list[Cell]]:
-    values = dataset.y.reshape(dataset.x.size, -1)
-    sds = None if dataset.sd is None else dataset.sd.reshape(values.shape)
-    ceiling = math.nan if dataset.ceiling is None else dataset.ceiling
-    for row, x in enumerate(dataset.x.tolist()):
-        cells = [f">{csv_table.number(y)}" if y >= ceiling else _value(y) for y in values[row].tolist()]
-        if sds is not None:
-            cells = [one for cell, sd in zip(cells, sds[row].tolist(), strict=True) for one in (cell, _value(sd))]
+    for x, cells in csv_table.rows(dataset, _value):
         yield [x, *cells]
 
 

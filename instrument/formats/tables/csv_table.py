@@ -2,13 +2,16 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 from instrument.data import Dataset, Run, Spectrum
 from instrument.data.units import dimension
 from instrument.errors import LabError
 from instrument.formats.phrases import printable
 from instrument.formats.tables.headings import like_wavelengths
+
+T = TypeVar("T")
 
 # The axes that the table reader gives back unchanged from their everyday headings.
 _AXES = {
@@ -22,19 +25,25 @@ _AXES = {
 _INFINITIES = {math.inf: "1e999", -math.inf: "-1e999"}
 
 
+def rows(dataset: Dataset, cell: Callable[[float], T]) -> Iterator[tuple[float, list[T | str]]]:
+    """Each x with its values, and after each value its sd. A saturated one is written as `>` and its number."""
+    values = dataset.y.reshape(dataset.x.size, -1)
+    sds = None if dataset.sd is None else dataset.sd.reshape(values.shape)
+    ceiling = math.nan if dataset.ceiling is None else dataset.ceiling
+    for row, x in enumerate(dataset.x.tolist()):
+        cells = [f">{number(y)}" if y >= ceiling else cell(y) for y in values[row].tolist()]
+        if sds is not None:
+            cells = [one for y, sd in zip(cells, sds[row].tolist(), strict=True) for one in (y, cell(sd))]
+        yield x, cells
+
+
 def encode(dataset: Dataset) -> Iterator[bytes]:
     if not dataset.y.size:
         raise LabError(f"This {dataset.kind} has no points to write.")
     header = ",".join(map(text_cell, headings(dataset)))
     # Excel needs the byte-order mark to show µ, and scripts are better off without one.
     yield f"{header}\n".encode("ascii" if header.isascii() else "utf-8-sig")
-    values = dataset.y.reshape(dataset.x.size, -1)
-    sds = None if dataset.sd is None else dataset.sd.reshape(values.shape)
-    ceiling = math.nan if dataset.ceiling is None else dataset.ceiling
-    for row, x in enumerate(dataset.x.tolist()):
-        cells = [f">{number(y)}" if y >= ceiling else number(y) for y in values[row].tolist()]
-        if sds is not None:
-            cells = [f"{cell},{number(sd)}" for cell, sd in zip(cells, sds[row].tolist(), strict=True)]
+    for x, cells in rows(dataset, number):
         yield f"{x!r},{','.join(cells)}\n".encode()
 
 

@@ -10,10 +10,9 @@ from instrument.data import Array, Curve, Dataset, Run, Spectrum, Trace, units
 from instrument.data.standard import Standard
 from instrument.errors import LabError
 from instrument.reduction import axes
+from instrument.reduction.axes import Window
 from instrument.reduction.smoothing import errors_of, steps_of, treated_like
 from instrument.reduction.uncertainty import Errors, Matrix, interpolation, sparse
-
-Window = tuple[float, float]
 
 # A standard with fewer points than this share of the sample's gives the axis: to interpolate it would blunt its bands.
 _COARSER = 0.7

@@ -10,7 +10,8 @@ from instrument.data import Array, Dataset, Run, units
 from instrument.data.standard import Standard
 from instrument.errors import LabError
 from instrument.reduction import axes
-from instrument.reduction.amounts.alignment import Aligned, Points, Window, aligned, scan_of, scan_pattern
+from instrument.reduction.amounts.alignment import Aligned, Points, aligned, scan_of, scan_pattern
+from instrument.reduction.axes import Window
 from instrument.reduction.uncertainty import Errors, Matrix, sparse
 
 _STRAIGHT_BELOW = 2.0  # AU; above it stray light bends Beer's law

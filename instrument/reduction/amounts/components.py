@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from instrument.data import Array, Dataset, Run
 from instrument.data.standard import Standard, amount_factor
 from instrument.errors import LabError
-from instrument.reduction.amounts.alignment import Aligned, Points, Window, aligned, scan_of, scan_pattern
+from instrument.reduction.amounts.alignment import Aligned, Points, aligned, scan_of, scan_pattern
 from instrument.reduction.amounts.expected_residuals import expected_residuals
 from instrument.reduction.amounts.joint_errors import JointErrors
+from instrument.reduction.axes import Window
 from instrument.reduction.uncertainty import Errors, Matrix, sparse
 
 # A standard is no more than a mixture of the others if less than this much of it is its own,

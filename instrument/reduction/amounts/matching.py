@@ -8,7 +8,8 @@ import numpy as np
 from instrument.data import Array, Curve
 from instrument.data.standard import Standard
 from instrument.errors import LabError
-from instrument.reduction.amounts.alignment import Points, Window, aligned
+from instrument.reduction.amounts.alignment import Points, aligned
+from instrument.reduction.axes import Window
 
 _FEWEST_POINTS = 5
 

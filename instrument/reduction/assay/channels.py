@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from instrument.data import Array, Run, Trace, units
 from instrument.reduction import axes
-from instrument.reduction.amounts.alignment import Window
+from instrument.reduction.axes import Window
 
 Mask = NDArray[np.bool_]
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from instrument.data import Array, Run, Trace
 from instrument.errors import LabError
-from instrument.reduction.amounts.alignment import Window
 from instrument.reduction.amounts.calibration import POWERS, levels_lacking
 from instrument.reduction.assay import channels, responses
 from instrument.reduction.assay.assignment import peaks_near
@@ -15,6 +14,7 @@ from instrument.reduction.assay.claims import Result, assigned
 from instrument.reduction.assay.peak_calibration import peak_curve, usual_model
 from instrument.reduction.assay.peak_standards import in_minutes, retimed
 from instrument.reduction.assay.responses import Analyte
+from instrument.reduction.axes import Window
 from instrument.reduction.integration.peaks import Peak, integrate, integrate_between
 
 _DETECTION, _QUANTITATION = 3.3, 10.0

@@ -10,10 +10,11 @@ from instrument.data import Array, Run, Spectrum, Trace
 from instrument.data.standard import SAME_NM, Standard, StandardPeak
 from instrument.errors import LabError
 from instrument.reduction import axes, slicing
-from instrument.reduction.amounts.alignment import Window, unit_factor
+from instrument.reduction.amounts.alignment import unit_factor
 from instrument.reduction.assay import channels
 from instrument.reduction.assay.assignment import DRIFT, height_of
 from instrument.reduction.assay.peak_standards import as_peak, wavelength_of
+from instrument.reduction.axes import Window
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,9 @@ import numpy as np
 from instrument.data import Array, Run, Spectrum, Trace
 from instrument.errors import LabError
 from instrument.reduction import axes, slicing
-from instrument.reduction.amounts.alignment import Window
+from instrument.reduction.axes import Window
 from instrument.reduction.integration import peaks
+from instrument.reduction.noise import robust_sd
 
 FEWEST_WAVELENGTHS = 5
 _FEWEST_SCANS = 8
@@ -26,11 +27,6 @@ class RunPeak:
     first: int
     last: int
     anchors: tuple[int, int]
-
-
-def robust_sd(deviations: Array) -> Array:
-    """The sd of each column about zero, which a few large values do not sway."""
-    return np.asarray(1.4826 * np.median(np.abs(deviations), axis=0))
 
 
 def within_band(run: Run, band: Window | None) -> Run:

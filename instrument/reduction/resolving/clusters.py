@@ -8,6 +8,7 @@ import numpy as np
 from instrument.data import Array, Run, Trace
 from instrument.reduction.axes import area_scale
 from instrument.reduction.integration import peaks
+from instrument.reduction.noise import SD_PER_MEDIAN
 
 _MOST_SEEDS = 6
 # In widths at half height: how far a peak is taken to reach, and how much baseline is wanted beyond that.
@@ -40,7 +41,7 @@ def jitter(y: Array) -> Array:
     """The sd of each column of finite values from scan to scan, which peaks hardly touch."""
     bends = np.abs(np.diff(y, 3, axis=0))
     middle = len(bends) // 2
-    sd = 1.4826 / np.sqrt(20) * np.partition(bends, middle, axis=0)[middle]
+    sd = SD_PER_MEDIAN / np.sqrt(20) * np.partition(bends, middle, axis=0)[middle]
     return np.asarray(np.maximum(sd, max(0.5 * float(np.median(sd)), 1e-6 * float(np.ptp(y)), 1e-100)))
 
 

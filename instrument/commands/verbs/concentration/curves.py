@@ -14,9 +14,10 @@ from instrument.lab.reply import Reply, counted
 from instrument.lab.standards import Numbered, by_name
 from instrument.reduction import axes
 from instrument.reduction.amounts import calibration_points
-from instrument.reduction.amounts.alignment import Window, scan_of
+from instrument.reduction.amounts.alignment import scan_of
 from instrument.reduction.amounts.calibration import POWERS, Calibration, calibrate, levels_lacking
 from instrument.reduction.amounts.expected_residuals import POOR_MISFIT
+from instrument.reduction.axes import Window
 
 
 class _Curve(NamedTuple):

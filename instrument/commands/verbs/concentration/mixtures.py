@@ -10,9 +10,10 @@ from instrument.lab.lab import Lab
 from instrument.lab.reply import Reply
 from instrument.lab.standards import Numbered
 from instrument.reduction import axes
-from instrument.reduction.amounts.alignment import Window, scan_of
+from instrument.reduction.amounts.alignment import scan_of
 from instrument.reduction.amounts.components import Mixture, unmix
 from instrument.reduction.amounts.expected_residuals import POOR_MISFIT
+from instrument.reduction.axes import Window
 
 _SLIGHT_ERROR = 1e-3  # of the sample: a fit that leaves less is not poor, whatever the noise
 # Without variances, a poor fit leaves this share.

@@ -1,6 +1,6 @@
 """Injecting, and what is done while a run goes."""
 
-from instrument.benches.common_settings import MOST_MONITORED
+from instrument.benches.common_settings import check_monitored
 from instrument.benches.lc.bench import LcBench
 from instrument.commands.arguments import Comma, Keyword, Number
 from instrument.commands.phrases import Many, Maybe, Portions
@@ -42,8 +42,7 @@ def scan(bench: LcBench) -> Reply:
 
 def monitor_at(bench: LcBench, numbers: list[float], *, as_diodes: bool) -> Reply:
     axis = bench.detector.wavelengths
-    if len(numbers) > MOST_MONITORED:
-        raise LabError(f"Up to {MOST_MONITORED} can be monitored, not {len(numbers)}.")
+    check_monitored(len(numbers))
     if as_diodes:
         for number in numbers:
             if not (1 <= number <= axis.size and number.is_integer()):

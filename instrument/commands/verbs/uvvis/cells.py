@@ -1,12 +1,11 @@
 """Filling the cells, balancing, and timed series."""
 
-from instrument.benches.common_settings import MOST_MONITORED
+from instrument.benches.common_settings import check_monitored
 from instrument.benches.uvvis.bench import UvvisBench
 from instrument.benches.uvvis.settings import LONGEST
 from instrument.commands.arguments import Comma, Keyword, Number
 from instrument.commands.phrases import Many, Maybe, Portions
 from instrument.commands.registry import verb
-from instrument.errors import LabError
 from instrument.hardware.stockroom import Portion
 from instrument.hardware.uvvis_rig import POSITIONS
 from instrument.lab.clock import Procedure
@@ -69,7 +68,6 @@ def inject(bench: UvvisBench, portions: list[Portion]) -> Procedure[Reply]:
 def monitor(bench: UvvisBench, wavelengths: list[float]) -> Reply:
     """Choose up to 8 wavelengths to draw during a series. Every diode is recorded."""
     chosen = tuple(dict.fromkeys(wavelengths))
-    if len(chosen) > MOST_MONITORED:
-        raise LabError(f"Up to {MOST_MONITORED} can be monitored, not {len(chosen)}.")
+    check_monitored(len(chosen))
     bench.parameters.set("monitor", chosen)
     return Reply(f"Monitoring {written(chosen)} nm.")
