@@ -126,7 +126,7 @@ def _rows(notes: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
     total = sum(abs(note["area"]) for note in notes)
     return [
         {key: note[key] for key in ("time", "start", "end", "height", "area", "area_sd")}
-        | {"area_percent": 100 * abs(note["area"]) / total if total else None}
+        | {"area_percent": 100 * (abs(note["area"]) / total) if total else None}
         | {"code": note.get("code", ""), "flags": list(note["flags"])}
         for note in notes
     ]
