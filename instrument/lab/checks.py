@@ -62,10 +62,11 @@ def cell_checks(through: Array, beside: Array, faintest: float, noise: float, la
 
 
 def reported(checks: list[Check]) -> Reply:
+    """What failed comes last, where a small screen still shows it."""
     rows = [
         {"name": check.name, "value": check.value, "unit": check.unit, "limit": check.limit, "passed": check.ok}
         | {"result": "ok" if check.ok else "FAILED", "advice": "" if check.ok else check.mend}
-        for check in checks
+        for check in sorted(checks, key=lambda check: not check.ok)
     ]
     failed = [f"{check.name}: {check.mend}" for check in checks if not check.ok]
     columns = {"name": "check", "value": "reads", "unit": "", "limit": "limit", "result": ""}

@@ -44,7 +44,7 @@ SPECTROMETER_FAULTS = (
 LASER_FAULTS = (
     FaultKind("laser", "an ageing laser, down by SIZE", "%", 60, (1, 90), (45, 75), "ageing", 0.01),
     FaultKind("shift", "a wavelength shift of SIZE", "nm", 0.06, (-0.3, 0.3), (0.04, 0.12), "shift"),
-    FaultKind("hum", "mains hum of SIZE at the input", "mV", 5, (0.01, 1000), (3, 10), "hum", 1e-3),
+    FaultKind("hum", "mains hum of SIZE at the input", "mV", 4, (0.01, 1000), (2.5, 4.5), "hum", 1e-3),
 )
 
 

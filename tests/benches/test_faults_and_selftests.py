@@ -129,7 +129,7 @@ def test_the_boxcars_faults_weaken_the_signal_or_shake_it():
     assert signal("fault laser 50").mean() == pytest.approx(0.5 * new.mean(), rel=0.08)
     assert signal("fault shift 0.2").mean() < 0.1 * new.mean()
     assert signal("fault shift 0.2", "set wavelength 588.8").mean() == pytest.approx(new.mean(), rel=0.01)
-    assert signal("fault hum", "set concentration 0").std() == pytest.approx(5 / 2**0.5, rel=0.1)
+    assert signal("fault hum 3", "set concentration 0").std() == pytest.approx(3 / 2**0.5, rel=0.1)
 
 
 def test_a_self_test_in_a_pause_leaves_the_boxcars_run_alone():

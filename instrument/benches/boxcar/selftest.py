@@ -18,8 +18,10 @@ _RATED = 0.05  # V that a new laser gives from the standard, at the line's centr
 _SHOTS, _SHOTS_A_STEP = 200, 8
 
 
-def _shots(boxcar: Boxcar, count: int) -> Procedure[Array]:
+def _shots(boxcar: Boxcar, count: int, nm: float = _D2_LINE) -> Procedure[Array]:
     yield count / Flame.rate
+    # Only now, since `scope` may have moved the laser meanwhile.
+    boxcar.tune(nm)
     return boxcar.read_samples(count)
 
 
@@ -34,11 +36,9 @@ def selftest(boxcar: Boxcar, values: Parameters) -> Procedure[list[Check]]:
     boxcar.configure(Panel(), standard)
     dial, signal = _D2_LINE + np.linspace(-0.4, 0.4, 41), []
     for nm in dial.tolist():
-        boxcar.tune(nm)
-        signal.append((yield from _shots(boxcar, _SHOTS_A_STEP)).mean())
+        signal.append((yield from _shots(boxcar, _SHOTS_A_STEP, nm)).mean())
     offset = line_offset(dial, np.array(signal), _D2_LINE, 0.05, reach=0.33)
-    boxcar.tune(_D2_LINE - (offset or 0.0))
-    shots = yield from _shots(boxcar, _SHOTS)
+    shots = yield from _shots(boxcar, _SHOTS, _D2_LINE - (offset or 0.0))
     noise = at_most("input noise", 1e3 * blank.std(), "mV", 1.5, "The cable picks something up, or see noise.")
     if offset is None:
         return [noise, Check("589 nm line", np.nan, "nm off", "up to 0.02", False, "It is lost in the noise.")]

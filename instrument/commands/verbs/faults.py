@@ -27,7 +27,7 @@ def _listed(faults: Faults) -> Reply:
         for name, kind in faults.kinds.items()
     ]
     state = "a hidden fault" if faults.hidden else faults.present or "no fault"
-    text = f"This bench has {state}. `fault NAME [SIZE]` sets one, `fault random` hides one, and `fault none` mends."
+    text = f"This bench has {state}.\n`fault NAME [SIZE]` sets one, `fault random` hides one, `fault none` mends."
     return Reply(text, rows, {"name": "fault", "about": "unless told", "range": "size"})
 
 
