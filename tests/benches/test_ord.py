@@ -147,7 +147,7 @@ def test_a_stopped_sweep_keeps_its_scans_and_frees_the_bench():
     done = int(gauge(driver, "sweep").removesuffix("/50"))
     driver.console.submit("stop")
     assert 3 < driver.current.x.size == done < 50
-    assert (gauge(driver, "sweep"), gauge(driver, "analyzer")) == ("at rest", "0.00°")
+    assert (gauge(driver, "sweep"), gauge(driver, "analyzer")) == ("idle", "0.00°")
     driver.do("set start 350")
 
 

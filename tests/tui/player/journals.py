@@ -10,7 +10,7 @@ SCRIPTS = {
         inject green-dye; wait 4 min; note "blue dye is out"; cursor 2; cursor forward; cursor forward; oops; wait
         trace 630; integrate; use green-dye; name first; inject green-dye; wait 1 min; stop; drop first; note done""",
     "uvvis": """bench uvvis; measure balance; cell cortisone 8 ppm; measure; standard cortisone 8 ppm; note one
-        cell cortisone 3 ppm; measure; concentration 0; zoom 230 to 300; smooth 5; drop""",
+        cell cortisone 3 ppm; measure; zoom 230 to 300; concentration 0; smooth 5; drop""",
     "ord": """bench ord; cell water; 5cd reference; cell sucrose 0.831 g/100ml; 5cd; dfit; use rotation; value 546""",
     "boxcar": """bench boxcar; source sodium; set range 10 us; set initial 20; set ipdpt 10; set lscan 100
         set scaninc 5; set ppscnc 2; take; wait; cook; ice; fit decay; bench lc; dark""",
