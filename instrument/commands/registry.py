@@ -90,5 +90,6 @@ def words_at(bench: str) -> Mapping[str, Verb]:
     return {word: verb for verb in verbs for word in (verb.name, *verb.aliases, *verb.shortcuts)}
 
 
-def verbs_at(bench: str) -> list[Verb]:
-    return [verb for word, verb in words_at(bench).items() if word == verb.name]
+@cache
+def verbs_at(bench: str) -> Sequence[Verb]:
+    return tuple(verb for word, verb in words_at(bench).items() if word == verb.name)

@@ -1,6 +1,7 @@
 """A simulated lamp: its spectrum, its warm-up and its wander."""
 
 import math
+from array import array
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -66,7 +67,7 @@ class Wander:
         # Easing between independent knots leaves 26/35 of their variance.
         scale = math.sqrt(35 / 26) / math.hypot(*weights)
         self._octaves = [
-            (period, random.uniform(), (random.standard_normal(_KNOTS) * weight * scale).tolist())
+            (period, random.uniform(), array("d", (random.standard_normal(_KNOTS) * weight * scale).tobytes()))
             for period, weight in zip(periods, weights, strict=True)
         ]
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any
 
 from instrument.data import units
@@ -41,7 +42,7 @@ class Parameter:
     most: int = 0
     in_run: InRun = InRun.LOCKED
 
-    @property
+    @cached_property
     def allowed(self) -> str:
         if self.choices:
             return " or ".join([", ".join(self.choices[:-1]), self.choices[-1]])

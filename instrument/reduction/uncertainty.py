@@ -156,7 +156,7 @@ class Errors:
     def through(self, weights: Matrix | Array) -> "Errors":
         """The errors of `weights @ y`, for dense or sparse weights of shape (results, size)."""
         weights = sparse(weights)
-        return Errors(weights.shape[0], {name: sparse(weights @ matrix) for name, matrix in self.sources.items()})
+        return Errors(weights.shape[0], {name: weights @ matrix for name, matrix in self.sources.items()})
 
     def times(self, slopes: Array | float) -> "Errors":
         """The errors of f(y) point by point, given the slopes of f."""
