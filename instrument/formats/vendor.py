@@ -19,7 +19,7 @@ from instrument.formats.phrases import described
 from instrument.formats.tables.headings import unit_spelled
 from instrument.formats.text import is_text
 
-_INSTALL = "pip install 'labtty[vendor]'"
+_INSTALL = "pip install 'openreadout>=0.4,<0.5'"
 
 _ZIP = b"PK\x03\x04"
 _NOT_INSTRUMENTS = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff")
@@ -46,7 +46,7 @@ def recognises(data: bytes) -> bool:
 
 def read(data: bytes, options: ReadOptions) -> Loaded:
     if find_spec("openreadout") is None:
-        raise LabError(f"this binary file may be an instrument's own, which needs the vendor extra: `{_INSTALL}`")
+        raise LabError(f"this binary file may be an instrument's own, which needs labtty[vendor]: `{_INSTALL}`")
     import openreadout
 
     _check_unpacked_size(data)

@@ -37,7 +37,7 @@ def connected(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise LabError("--scheduler needs Dask. Install it with: pip install 'labtty[cluster]'") from None
+        raise LabError("--scheduler needs Dask, the extra labtty[cluster]: `pip install distributed`") from None
     # Dask logs a traceback for each thing that is told here in a sentence.
     for name in ("distributed", "distributed.client", "tornado", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)

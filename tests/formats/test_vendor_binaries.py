@@ -144,6 +144,6 @@ def test_a_jasco_binary_equals_its_text_export(reference, first):
 
 def test_without_the_extra_a_binary_file_gets_the_install_command(load, monkeypatch):
     monkeypatch.setattr(vendor, "find_spec", lambda name: None)
-    with pytest.raises(LabError, match=r"pip install 'labtty\[vendor\]'"):
+    with pytest.raises(LabError, match=r"pip install 'openreadout"):
         load(b"L~S \x01\x00\x01\x83SPECMAN".ljust(2000, b"\x01"))
     assert load(INJECTION).datasets

@@ -185,4 +185,4 @@ def test_a_scheduler_that_does_not_answer_is_named(distributed, monkeypatch):
 
 def test_without_dask_the_install_command_is_given(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "pip install 'labtty[cluster]'" in batch("value 1", "run2.csv", "--scheduler", "tcp://127.0.0.1:0").stderr
+    assert "pip install distributed" in batch("value 1", "run2.csv", "--scheduler", "tcp://127.0.0.1:0").stderr
