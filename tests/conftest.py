@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -6,13 +7,26 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import settings
 
 from instrument.session.serving.client import statuses
 from tests.driving import PROGRAM, Driver
+from tui.cli import main
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """What is imported by now lasts to the end, so the collector need not walk it again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, to use the time in which a test waits for a terminal or a socket."""
+    return (os.cpu_count() or 1) + 1
 
 
 def lacking(what):
@@ -37,6 +51,12 @@ def own_folders(tmp_path, monkeypatch):
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     for name in ("NO_COLOR", "LABTTY_THEME", "COLUMNS", "LINES"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(autouse=True)
+def no_waiting_for_the_disk(monkeypatch):
+    """A sync shows only after a power cut. The tests of failing disks put in their own."""
+    monkeypatch.setattr(os, "fsync", lambda _: None)
 
 
 @pytest.fixture(autouse=True)
@@ -70,5 +90,17 @@ def labtty(tmp_path):
         done = subprocess.run(command, input=stdin, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=120)
         assert "Traceback" not in done.stderr + done.stdout
         return done
+
+    return run
+
+
+@pytest.fixture
+def labtty_inside(tmp_path, monkeypatch):
+    """The same command in this process, which spares its start. For those that open no console."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin=""):
+        done = CliRunner().invoke(main, list(map(str, arguments)), input=stdin, catch_exceptions=False)
+        return subprocess.CompletedProcess(arguments, done.exit_code, done.stdout, done.stderr)
 
     return run

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from instrument.hardware.catalogue import dyes, nitrobenzene
-from tests.driving import Driver
 
 
 def absorptivity(compound, nm):
@@ -12,8 +11,8 @@ def absorptivity(compound, nm):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_green_dye_is_one_tailing_peak_at_254_and_two_to_the_array(seed):
-    lab = Driver(seed).script("lc-green-dye")
+def test_green_dye_is_one_tailing_peak_at_254_and_two_to_the_array(experiment, seed):
+    lab = experiment("lc-green-dye", seed)
     (fixed,), (blue,), (yellow,) = lab.rows_of("integrate")
     assert yellow["time"] - blue["time"] > 0.2
     trace = lab["green-dye.254"]
@@ -24,8 +23,8 @@ def test_green_dye_is_one_tailing_peak_at_254_and_two_to_the_array(seed):
     assert blue["area"] == pytest.approx(1e3 * absorptivity(dyes.BLUE, 630) * 1e-4 * 0.02 * 60, rel=0.01)
 
 
-def test_three_dyes_elute_in_order_and_their_areas_give_back_the_moles(lab):
-    tables = lab.script("lc-three-dyes").rows_of("integrate")
+def test_three_dyes_elute_in_order_and_their_areas_give_back_the_moles(experiment):
+    tables = experiment("lc-three-dyes").rows_of("integrate")
     green, orange = (max(rows, key=lambda row: row["area"]) for rows in tables[:2])
     rose = tables[2][-1]
     assert green["time"] < orange["time"] < rose["time"]
@@ -34,44 +33,48 @@ def test_three_dyes_elute_in_order_and_their_areas_give_back_the_moles(lab):
         assert peak["area"] / 1e3 * 5.2e-3 / 60 / (absorptivity(dye, nm) * 0.3) == pytest.approx(moles, rel=0.04)
 
 
-def test_azobenzene_obeys_beers_law(lab):
-    found = [row["y"] for (row,) in lab.script("lc-beers-law").rows_of("value")]
+def test_azobenzene_obeys_beers_law(experiment):
+    found = [row["y"] for (row,) in experiment("lc-beers-law").rows_of("value")]
     expected = 450e3 * np.array([1.05e-5, 1.05e-4, 2.64e-4, 5.27e-4, 1.05e-3])
     assert found == pytest.approx(expected, rel=0.005, abs=0.3)
 
 
-def test_the_reduction_follows_titus_areas_and_only_azobenzene_is_coloured(lab):
-    *timed, ultraviolet = lab.script("lc-nitrobenzene").rows_of("integrate")
+def test_the_reduction_follows_titus_areas_and_only_azobenzene_is_coloured(experiment):
+    lab = experiment("lc-nitrobenzene")
+    *timed, ultraviolet = lab.rows_of("integrate")
     areas = np.array([row["area"] for (row,) in timed])
     assert 135 * areas / areas[-1] == pytest.approx([0, 8.5, 16.2, 24, 30, 58, 97.5, 115.6, 135], abs=1)
     assert len(ultraviolet) == 3
     assert lab.row("trace 440", "integrate")["time"] == pytest.approx(ultraviolet[0]["time"], abs=0.05)
 
 
-def test_ultraviolet_turns_trans_to_cis_and_loses_none(lab):
-    (before,), (trans, cis) = lab.script("lc-cis-azobenzene").rows_of("integrate")
+def test_ultraviolet_turns_trans_to_cis_and_loses_none(experiment):
+    (before,), (trans, cis) = experiment("lc-cis-azobenzene").rows_of("integrate")
     assert trans["time"] == pytest.approx(before["time"], abs=0.02)
     as_trans = cis["area"] * 450 / absorptivity(nitrobenzene.CIS_AZOBENZENE, 440)
     assert trans["area"] + as_trans == pytest.approx(before["area"], rel=0.02)
 
 
-def test_neodymium_finds_a_misaligned_grating(lab):
-    (lines,) = lab.script("lc-wavelengths").rows_of("calibrate")
+def test_neodymium_finds_a_misaligned_grating(experiment):
+    lab = experiment("lc-wavelengths")
+    (lines,) = lab.rows_of("calibrate")
     assert [row["line"] for row in lines] == [428, 432, 454, 460, 468, 475, 522]
     assert [row["line"] - row["found"] for row in lines] == pytest.approx([3] * 7, abs=0.2)
     assert lab.rows_of("cursor")[0][0]["x"] == pytest.approx(629, abs=1.2)
 
 
-def test_too_long_an_iteg_flattens_the_top_and_says_so(lab):
-    short, long = lab.script("lc-iteg").replies_to("get")
+def test_too_long_an_iteg_flattens_the_top_and_says_so(experiment):
+    lab = experiment("lc-iteg")
+    short, long = lab.replies_to("get")
     assert not short["warnings"]
     assert lab["7ms"].y.max() <= 60
     assert "saturates" in long["warnings"][0]
     assert (lab["raw"].y == 63).sum() > 20
 
 
-def test_the_keys_of_1976_run_a_separation(lab):
-    run = lab.script("lc-1976")["green-dye"]
+def test_the_keys_of_1976_run_a_separation(experiment):
+    lab = experiment("lc-1976")
+    run = lab["green-dye"]
     assert run.wavelengths.size == 256
     assert np.diff(run.x) == pytest.approx(0.2)
     blue, yellow = lab["buffer1"].y, lab["buffer2"].y
@@ -79,8 +82,8 @@ def test_the_keys_of_1976_run_a_separation(lab):
     assert yellow[249] < yellow[14]
 
 
-def test_averaging_helps_sixteen_bits_and_not_six(lab):
-    lab.script("lc-averaging")
+def test_averaging_helps_sixteen_bits_and_not_six(experiment):
+    lab = experiment("lc-averaging")
 
     def error(name):
         spectrum = lab[name]

@@ -41,8 +41,9 @@ def test_the_stated_sds_match_the_errors():
     assert not {what: (errors**2).sum() for what, errors in results.items() if not low < (errors**2).sum() < high}
 
 
-def test_sucrose_is_clear_and_both_methods_give_its_rotation(lab):
-    (clear,), (swept,), (at_45,) = lab.script("ord-sucrose").rows_of("value")
+def test_sucrose_is_clear_and_both_methods_give_its_rotation(experiment):
+    lab = experiment("ord-sucrose")
+    (clear,), (swept,), (at_45,) = lab.rows_of("value")
     assert abs(clear["y"]) < 0.001
     for row in (swept, at_45):
         assert abs(row["y"] - 0.650) < 3 * row["sd"] < 0.06
@@ -57,8 +58,8 @@ def test_drudes_law_fits_sucrose_without_a_warning(lab):
     assert not lab.warnings
 
 
-def test_only_autoranging_shows_strong_and_weak_mercury_lines_together(lab):
-    lab.script("ord-mercury")
+def test_only_autoranging_shows_strong_and_weak_mercury_lines_together(experiment):
+    lab = experiment("ord-mercury")
 
     def measured(name, nm):
         height, sd = top(lab[name], nm)
@@ -71,12 +72,12 @@ def test_only_autoranging_shows_strong_and_weak_mercury_lines_together(lab):
     assert lab.rows("param")[0]["seconds"] == pytest.approx(1.905)
 
 
-def test_neutral_filters_are_linear_to_4_2_au(lab):
-    assert readings(lab.script("ord-filters")) == pytest.approx([0.5, 1, 2, 3, 3.96, 4.2], rel=0.02)
+def test_neutral_filters_are_linear_to_4_2_au(experiment):
+    assert readings(experiment("ord-filters")) == pytest.approx([0.5, 1, 2, 3, 3.96, 4.2], rel=0.02)
 
 
-def test_permanganate_bends_above_2_au(lab):
-    *filtered, unfiltered = readings(lab.script("ord-permanganate"))
+def test_permanganate_bends_above_2_au(experiment):
+    *filtered, unfiltered = readings(experiment("ord-permanganate"))
     beer = filtered[0] * np.array([1, 2, 4, 6, 8])
     assert beer[2] == pytest.approx(2, rel=0.1)
     share = filtered / beer
@@ -86,8 +87,8 @@ def test_permanganate_bends_above_2_au(lab):
     assert unfiltered < 0.9 * filtered[2]
 
 
-def test_the_lamp_wanders_up_to_20_percent_and_under_2_with_feedback(lab):
-    lab.script("ord-lamp-noise")
+def test_the_lamp_wanders_up_to_20_percent_and_under_2_with_feedback(experiment):
+    lab = experiment("ord-lamp-noise")
 
     def worst_minute(trace):
         minutes = np.lib.stride_tricks.sliding_window_view(trace.y, np.searchsorted(trace.x, 60))
@@ -101,17 +102,18 @@ def test_the_lamp_wanders_up_to_20_percent_and_under_2_with_feedback(lab):
     assert (lab["free.noise"].y > 10 * lab["steadied.noise"].y)[slow].all()
 
 
-def test_lag_is_that_of_table_3_1(lab):
-    warm, cold = ([row["lag"] for row in rows] for rows in lab.script("ord-lag").rows_of("lag"))
+def test_lag_is_that_of_table_3_1(experiment):
+    lab = experiment("ord-lag")
+    warm, cold = ([row["lag"] for row in rows] for rows in lab.rows_of("lag"))
     assert warm == pytest.approx([3.6, 0.9, 0.2, 0.0], abs=0.1)
     assert cold == pytest.approx([1.3, 0.2, 0.0, 0.0], abs=0.1)
     assert [row["saturates"] for (row,) in lab.rows_of("dark")] == pytest.approx([2, 17], rel=0.1)
 
 
-def test_the_phase_is_as_precise_as_in_table_6_1_and_ranks_the_sweeps_alike(lab):
+def test_the_phase_is_as_precise_as_in_table_6_1_and_ranks_the_sweeps_alike(experiment):
     table = {(25, 90): 1.67, (50, 90): 0.23, (25, 180): 0.33, (50, 180): 0.11}
     table |= {(100, 180): 0.08, (500, 180): 0.05, (25, 360): 0.34, (50, 360): 0.10}
-    phases = [row for rows in lab.script("ord-angles").rows_of("fit") for row in rows if row["name"] == "phase"]
+    phases = [row for rows in experiment("ord-angles").rows_of("fit") for row in rows if row["name"] == "phase"]
     for phase, published in zip(phases, table.values(), strict=True):
         assert abs(phase["value"]) < 4 * phase["sd"] < published
     sd = {sweep: phase["sd"] for sweep, phase in zip(table, phases, strict=True)}
@@ -121,8 +123,8 @@ def test_the_phase_is_as_precise_as_in_table_6_1_and_ranks_the_sweeps_alike(lab)
         assert sd[count, 360] == pytest.approx(sd[count, 180], rel=0.25)
 
 
-def test_sucrose_inverts_at_one_rate_at_every_wavelength_and_faster_in_stronger_acid(lab):
-    lab.script("ord-inversion")
+def test_sucrose_inverts_at_one_rate_at_every_wavelength_and_faster_in_stronger_acid(experiment):
+    lab = experiment("ord-inversion")
     rates = [rows[0]["value"] for rows in lab.rows_of("kinetics")]
     assert rates[1] > 2 * rates[0]
     for acid, rate in zip((1.5, 3), rates, strict=True):
@@ -133,9 +135,10 @@ def test_sucrose_inverts_at_one_rate_at_every_wavelength_and_faster_in_stronger_
     assert readings(lab) == pytest.approx([0.1316 * (52.7 - 92.4)] * 2, abs=0.15)
 
 
-def test_the_rotation_of_b12_stays_linear_after_its_absorbance_has_bent(lab):
+def test_the_rotation_of_b12_stays_linear_after_its_absorbance_has_bent(experiment):
     amounts = np.array([4.9, 8.2, 11.5, 16.4])
-    absorbance, peak, trough = readings(lab.script("ord-b12")).reshape(4, 3).T
+    lab = experiment("ord-b12")
+    absorbance, peak, trough = readings(lab).reshape(4, 3).T
     assert (absorbance / amounts)[-1] < 0.7 * (absorbance / amounts)[0]
     assert peak.min() > 0 > trough.max()
     assert trough / amounts == pytest.approx(trough.sum() / amounts.sum(), rel=0.05)

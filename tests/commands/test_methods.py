@@ -106,13 +106,13 @@ def test_saved_methods_serve_another_session(lab, tmp_path):
     assert "10 deep" in other.refusal("do self.lab")
 
 
-def test_a_script_passes_pauses_and_takes_defaults(labtty):
+def test_a_script_passes_pauses_and_takes_defaults(labtty_inside):
     script = 'method m\n ask n "Seconds?" 4\n pause\n set tbs $n\nend\nm\nm\nreply 9\n'
-    done = labtty("run", "-", "--json", "--no-log", stdin=script)
+    done = labtty_inside("run", "-", "--json", "--no-log", stdin=script)
     answers = [json.loads(line) for line in done.stdout.splitlines()]
     assert [one["rows"][0]["value"] for one in answers if one.get("nested")] == [4, 9]
-    assert labtty("run", "-", "--no-log", stdin="method m\n ask n\nend\nm\nnote 5\n").returncode == 1
-    assert labtty("run", "-", "--no-log", stdin="method m\n note 5\n").returncode == 1
+    assert labtty_inside("run", "-", "--no-log", stdin="method m\n ask n\nend\nm\nnote 5\n").returncode == 1
+    assert labtty_inside("run", "-", "--no-log", stdin="method m\n note 5\n").returncode == 1
 
 
 def test_at_the_console_a_script_waits_for_the_operator():

@@ -122,11 +122,15 @@ def test_the_first_line_and_the_spelling_of_commands(tmp_path):
     assert [record["body"]["line"] for record in rest if record["kind"] == "command"] == ["calibrate"]
 
 
-@pytest.mark.parametrize("script", sorted((ROOT / "sessions").glob("*.lab")), ids=lambda path: path.stem)
-def test_every_example_verifies(tmp_path, script, monkeypatch):
+def test_every_example_verifies(tmp_path, monkeypatch):
+    """The fixture `experiment` verifies those that the benches' tests run, and this does the rest."""
     monkeypatch.chdir(tmp_path)
-    Driver(journal=tmp_path / "a.lts").script(script.stem).console.close()
-    assert verify(JournalReader(tmp_path / "a.lts"))
+    tests = "".join(path.read_text() for path in (ROOT / "tests/benches").glob("test_*.py"))
+    names = [path.stem for path in (ROOT / "sessions").glob("*.lab")]
+    assert names
+    for name in (name for name in names if f'experiment("{name}"' not in tests):
+        Driver(journal=tmp_path / f"{name}.lts").script(name).console.close()
+        assert verify(JournalReader(tmp_path / f"{name}.lts")), name
 
 
 def test_journals_begun_together_are_apart_and_none_is_overwritten(tmp_path):

@@ -17,7 +17,6 @@ from tests.session.sittings import AFTERWARDS, SITTINGS, killed, numbers, resume
 @pytest.fixture(autouse=True)
 def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("os.fsync", lambda _: None)
 
 
 def said(lab):

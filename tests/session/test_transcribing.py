@@ -71,11 +71,11 @@ def test_a_bad_heading_or_cue_is_refused(rest):
         start_of(f"# labtty session, format {rest}".splitlines())
 
 
-def test_from_the_shell_the_seed_and_the_bench_travel_in_the_script(tmp_path, labtty):
+def test_from_the_shell_the_seed_and_the_bench_travel_in_the_script(tmp_path, labtty, labtty_inside):
     labtty("--bench", "uvvis", "--speed", "1000", stdin="measure balance\nbench lc\nmeasure\nvalue 440\n")
     (journal,) = (tmp_path / "journals").glob("*.lts")
     replies = [line["body"] for line in map(json.loads, journal.read_text().splitlines()) if line["kind"] == "reply"]
-    assert labtty("replay", journal, "--export", "s.lab").returncode == 0
-    assert "--overwrite" in labtty("replay", journal, "--export", "s.lab").stderr
-    printed = map(json.loads, labtty("run", "s.lab", "--json", "--no-log").stdout.splitlines())
+    assert labtty_inside("replay", journal, "--export", "s.lab").returncode == 0
+    assert "--overwrite" in labtty_inside("replay", journal, "--export", "s.lab").stderr
+    printed = map(json.loads, labtty_inside("run", "s.lab", "--json", "--no-log").stdout.splitlines())
     assert [one["rows"] for one in printed if one["command"] == "value 440"] == [replies[3]["rows"]]

@@ -17,19 +17,19 @@ def test_json_is_one_object_a_command_and_stops_at_the_first_error(labtty):
 
 
 @pytest.mark.parametrize("arguments", [["run"], ["run", "none.lab"], ["--bench", "x"], ["--speed", "0"], ["--what"]])
-def test_wrong_usage_is_2(labtty, arguments):
-    assert labtty(*arguments).returncode == 2
+def test_wrong_usage_is_2(labtty_inside, arguments):
+    assert labtty_inside(*arguments).returncode == 2
 
 
-def test_a_session_replays_as_it_was_printed_and_a_changed_byte_fails(labtty, tmp_path):
+def test_a_session_replays_as_it_was_printed_and_a_changed_byte_fails(labtty_inside, tmp_path):
     (tmp_path / "s.lab").write_text("inject green-dye\r\nwait 20 s\r\nlist\r\n", encoding="utf-16")
-    printed = labtty("run", "s.lab", "--log", "a.lts").stdout
+    printed = labtty_inside("run", "s.lab", "--log", "a.lts").stdout
     assert "green-dye.254" in printed
-    assert labtty("replay", "a.lts", "--plain").stdout == printed
-    assert labtty("replay", "a.lts", "--verify").returncode == 0
+    assert labtty_inside("replay", "a.lts", "--plain").stdout == printed
+    assert labtty_inside("replay", "a.lts", "--verify").returncode == 0
     journal = tmp_path / "a.lts"
     journal.write_bytes(journal.read_bytes().replace(b"wait 20", b"wait 30", 1))
-    done = labtty("replay", "a.lts", "--verify")
+    done = labtty_inside("replay", "a.lts", "--verify")
     assert done.returncode == 1
     assert "does not match its hash" in done.stderr
 
