@@ -1,6 +1,6 @@
 """How often the truth lies within the sds of `quantify`, on seeded series of six levels.
 
-Run as `python -m tests.benchmarks.bench_quantify [SERIES]`.
+An argument gives the number of series.
 """
 
 import sys
