@@ -153,6 +153,7 @@ class Figure:
             return title, []
         legend = self._legend(width - len(title) - 7)
         if self._mapped():
+            legend = [] if self._pane["cursor"] is None else legend
             title += " " + cut(self._pane["names"][0], width - len(title) - width_of(legend) - 8)
         elif len(self._curves) == 1 and not self._pane.get("title") and title.lower() != self._curves[0].label:
             title += " " + cut(self._curves[0].label, width - len(title) - width_of(legend) - 8)

@@ -23,6 +23,7 @@ class Header(Drawn):
         for name in state.bench.get("benches", ()):
             left.append(piece(f" [{name}]", "strong") if name == state.bench["name"] else piece(f" {name}", "quiet"))
         room = width - width_of(left) - 6
+        current = (state.shelf.current if state.has_data else None) or ""
         path, fault = state.prompt.get("journal") or state.opening.get("journal"), state.prompt.get("fault")
         if self.place or not state.opening:
             right = [piece("NOT RECORDED " if fault else "", "error")]
@@ -31,8 +32,10 @@ class Header(Drawn):
             told = f"NOT RECORDED: {fault} "
             right = [piece(told if fault and len(told) <= room + 3 else "NOT RECORDED ", "error")]
         else:
-            right = [piece("● ", "accent"), piece(cut(PurePath(path).name, room) + " ", "quiet")]
-        current = (state.shelf.current if state.has_data else None) or ""
+            right = [
+                piece("● ", "accent"),
+                piece(cut(PurePath(path).name, max(room - 3 - len(current), room // 3)) + " ", "quiet"),
+            ]
         middle = cut(current, room - width_of(right))
         left.append(piece(" " * max(3, (width - len(middle)) // 2 - width_of(left) - width_of(right) // 2) + middle))
         return [self.spread(left, right, width)]
