@@ -47,7 +47,7 @@ class CommandLine(Input):
 
     def hint(self) -> str:
         line, choices = self._offered
-        if not self.value and (offer := self._state.prompt.get("offer")):
+        if not (self.value or self._state.prompt.get("question")) and (offer := self._state.prompt.get("offer")):
             return f"Enter: {printable(offer)}  ·  Tab types it  ·  Esc leaves the tour"
         if line == self.value and len(choices) > 1:
             return "  ".join(choice.rstrip("/").rpartition("/")[2] for choice in choices[:100])
