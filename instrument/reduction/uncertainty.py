@@ -37,6 +37,8 @@ def _rows(matrix: Matrix) -> Any:
 
 
 def _widened(matrix: Matrix, draws: int) -> Matrix:
+    if matrix.shape[1] == draws:
+        return matrix
     return sparse((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], draws))
 
 
