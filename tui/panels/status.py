@@ -1,11 +1,7 @@
 """The status panel: the bench's gauges."""
 
+from instrument.figures import stopwatch
 from tui.panels.panel import Panel, Row
-
-
-def clock_text(seconds: float) -> str:
-    minutes, second = divmod(int(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
 
 
 class StatusPanel(Panel):
@@ -13,9 +9,7 @@ class StatusPanel(Panel):
 
     def heading(self, width: int) -> tuple[str, Row]:
         speed = self.state.prompt.get("speed", 1)
-        return "Status", [
-            self.skin.piece(clock_text(self.state.time) + (f" ×{speed:g}" if speed != 1 else ""), "quiet")
-        ]
+        return "Status", [self.skin.piece(stopwatch(self.state.time) + (f" ×{speed:g}" if speed != 1 else ""), "quiet")]
 
     def body(self, width: int, height: int) -> list[Row]:
         if not self.state.gauges:

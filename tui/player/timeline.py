@@ -4,8 +4,8 @@ from itertools import groupby
 
 from textual import events
 
+from instrument.figures import stopwatch
 from tui.panels.panel import Drawn, Row, Send, width_of
-from tui.panels.status import clock_text
 from tui.player.transport import Transport
 from tui.skin import Skin
 from tui.state import ScreenState
@@ -46,8 +46,8 @@ class Timeline(Drawn):
         piece, transport, index = self.skin.piece, self._transport, self._transport.index
         left, right = [piece(f" {self._doing():<8}", "strong")], []
         if transport.is_timed:
-            whole = clock_text(index.end.time)
-            left.append(piece(f"{clock_text(transport.clock):>{len(whole)}} "))
+            whole = stopwatch(index.end.time)
+            left.append(piece(f"{stopwatch(transport.clock):>{len(whole)}} "))
             right.append(piece(f" {whole}"))
         total = str(len(index.steps))
         done = f"{'command ' if width >= 80 else '#'}{transport.commands_done:>{len(total)}}/{total}"

@@ -10,8 +10,8 @@ from instrument.commands.registry import Verb
 from instrument.commands.scanner import Scanner
 from instrument.commands.verbs.clock import FASTEST, SLOWEST
 from instrument.errors import LabError
+from instrument.figures import stopwatch
 from instrument.lab.reply import Reply, counted
-from tui.panels.status import clock_text
 from tui.player.index import Bookmark
 from tui.player.transport import Transport
 
@@ -150,7 +150,7 @@ def seek(
     elif relative and transport.clock + amount < 0:
         transport.rewind()
     elif index.complete and not relative and amount > index.end.time:
-        raise LabError(f"The journal ends at {clock_text(index.end.time)}. `seek end` goes there.")
+        raise LabError(f"The journal ends at {stopwatch(index.end.time)}. `seek end` goes there.")
     else:
         transport.seek(time=amount + transport.clock * relative)
     return Reply()
@@ -196,7 +196,7 @@ def _bookmarks(transport: Transport) -> list[Bookmark]:
 def notes(transport: Transport) -> Reply:
     """List the bookmarks, which `note` left in the session."""
     rows = [
-        {"number": number, "time": clock_text(mark.moment.time), "text": mark.text}
+        {"number": number, "time": stopwatch(mark.moment.time), "text": mark.text}
         for number, mark in enumerate(_bookmarks(transport), 1)
     ]
     return Reply("", rows, {"number": "jump", "time": "at", "text": "note"})

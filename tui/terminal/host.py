@@ -26,7 +26,6 @@ class TerminalApp(App[None], inherit_bindings=False):
     def __init__(self, skin: Skin, *, slow_link: bool) -> None:
         super().__init__()
         self.animation_level = "none"
-        self.hung_up = False
         self.pacer = Pacer.for_link(slow_link)
         self._colours = colours_of(os.environ)
         if slow_link and self._colours is Colours.TRUE:
@@ -80,7 +79,6 @@ class TerminalApp(App[None], inherit_bindings=False):
             gc.set_threshold(700, 10, 100)
 
     def action_hang_up(self) -> None:
-        self.hung_up = True
         self.exit()
 
     def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
