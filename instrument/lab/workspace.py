@@ -1,6 +1,7 @@
 """The core's side of the datasets: naming, choosing and changing them, each change a record."""
 
 from collections.abc import Callable
+from fnmatch import fnmatchcase
 from typing import Any
 
 from instrument.data import Array, Curve, Dataset, Run, Spectrum, Trace
@@ -28,12 +29,15 @@ class Workspace:
         self.shelf.apply(kind, body)
         self._emit(kind, body)
 
-    def _spelling(self, name: str) -> str | None:
+    def names_like(self, pattern: str) -> list[str]:
+        return [name for name in self.shelf.entries if fnmatchcase(name.casefold(), pattern.casefold())]
+
+    def spelling(self, name: str) -> str | None:
         return next((known for known in self.shelf.entries if known.casefold() == name.casefold()), None)
 
     def free_name(self, wish: str) -> str:
         name, count = wish, 1
-        while self._spelling(name):
+        while self.spelling(name):
             count += 1
             name = f"{wish}-{count}"
         return name
@@ -63,7 +67,7 @@ class Workspace:
 
     def claim(self, name: str, dataset: Dataset, *, use: bool = True) -> str | None:
         """Keep a dataset under exactly this name. One that had the name is kept too, and its new name is given."""
-        old, moved = self._spelling(name), None
+        old, moved = self.spelling(name), None
         if old is not None:
             moved = self.free_name(name)
             self.rename(old, moved)
@@ -100,7 +104,7 @@ class Workspace:
         self.view.show(name)
 
     def rename(self, name: str, to: str) -> None:
-        if self._spelling(to) not in (None, name):
+        if self.spelling(to) not in (None, name):
             raise LabError(f"There is a dataset named {to} already. Choose another name, or `drop` it.", about=to)
         self._release(name)
         self._record(Kind.RENAME, {"name": name, "to": to})

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from fnmatch import fnmatchcase
 
 from instrument.commands.arguments import Comma, DatasetName, Keyword, NewName, Number
 from instrument.commands.phrases import Many, Maybe, OneOf, Phrase
@@ -54,10 +53,9 @@ def _some(names: Sequence[str]) -> str:
 def _matched(lab: Lab, pattern: str, left_out: list[str]) -> list[str]:
     """In natural order, but the spectra of one file in the file's. `a.dark` does not come along with `a` and `b`."""
     entries = lab.data.shelf.entries
-    if own := [name for name in entries if name.casefold() == pattern.casefold()]:
-        return own
-    names = [name for name in entries if fnmatchcase(name.casefold(), pattern.casefold())]
-    names = [name for name in names if isinstance(lab.data[name], Spectrum)]
+    if own := lab.data.spelling(pattern):
+        return [own]
+    names = [name for name in lab.data.names_like(pattern) if isinstance(lab.data[name], Spectrum)]
     if not names:
         raise LabError(f"No spectrum has a name like {pattern}. `list` shows the names.", about=pattern)
     if len({lab.data[name].origin for name in names}) == 1 and not any(entries[name].parent for name in names):

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
-from fnmatch import fnmatchcase
 from typing import Any
 
 from instrument.commands.arguments import DatasetName, Number
@@ -36,10 +35,9 @@ _FIGURES = {
 def _matched(lab: Lab, pattern: str) -> list[str]:
     """The chromatograms of that name or pattern, less those that came with or from another of them."""
     entries = lab.data.shelf.entries
-    if own := [name for name in entries if name.casefold() == pattern.casefold()]:
-        return own
-    names = [name for name in entries if fnmatchcase(name.casefold(), pattern.casefold())]
-    names = [name for name in names if not isinstance(lab.data[name], Spectrum)]
+    if own := lab.data.spelling(pattern):
+        return [own]
+    names = [name for name in lab.data.names_like(pattern) if not isinstance(lab.data[name], Spectrum)]
     if not names:
         raise LabError(f"No run or trace has a name like {pattern}. `list` shows the names.", about=pattern)
 
