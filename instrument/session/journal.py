@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from instrument.errors import LabError
-from instrument.formats.source import opened_stream
+from instrument.formats.source import opened_stream, refusal
 from instrument.records import Kind, Record
 from instrument.session import hash_chain
 from instrument.session.codec import decoded
@@ -52,7 +52,7 @@ class JournalReader:
         except FileNotFoundError:
             raise LabError(f"{self.path}: no such file") from None
         except OSError as error:
-            raise LabError(f"{self.path}: {(error.strerror or str(error)).lower()}") from None
+            raise LabError(f"{self.path}: {refusal(error)}") from None
         if not self.count:
             raise LabError(f"{self.path} is not a labtty journal: it holds no whole record.")
 

@@ -11,7 +11,7 @@ from instrument.commands.scanner import without_comment
 from instrument.errors import LabError
 from instrument.formats.limits import MAX_BYTES
 from instrument.formats.script import lines_of
-from instrument.formats.source import located, opened_stream
+from instrument.formats.source import located, opened_stream, refusal
 from instrument.lab.lab import Lab
 from instrument.session import cues
 from instrument.session.console import Console
@@ -38,7 +38,7 @@ def script_lines(path: str) -> list[str]:
     except FileNotFoundError:
         raise LabError(f"{path}: no such file") from None
     except OSError as error:
-        raise LabError(f"{path}: {(error.strerror or str(error)).lower()}") from None
+        raise LabError(f"{path}: {refusal(error)}") from None
     return lines_of(data, path)
 
 
