@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint benchmarks reference recordings clean
+.PHONY: run compiled test lint benchmarks reference recordings clean
 
 run: $(VENV)/.installed
 	@$(BIN)/labtty $(ARGS)
@@ -10,9 +10,11 @@ run: $(VENV)/.installed
 # Left to find its plugins, pytest rewrites all of hypothesis in each worker.
 PLUGINS := --disable-plugin-autoload -p xdist -p syrupy -p pytest_textual_snapshot -p _hypothesis_pytestplugin
 
-# The tests start labtty many times, so it is compiled once, even where Python is told to keep no bytecode.
-test: $(VENV)/.installed-dev
+# As an install does, even where Python is told to keep no bytecode: labtty is started many times.
+compiled: $(VENV)/.installed-dev
 	@$(BIN)/python -m compileall -q instrument tui
+
+test: compiled
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(PLUGINS) --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
 lint: $(VENV)/.installed-dev
@@ -21,7 +23,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: $(VENV)/.installed-dev
+benchmarks: compiled
 	@status=0; for program in tests/benchmarks/bench_*.py; do $(BIN)/python $$program || status=1; done; exit $$status
 
 reference: $(VENV)/.installed

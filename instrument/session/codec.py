@@ -16,7 +16,8 @@ from instrument.formats.stored.nesting import DEEPEST, too_deep_at
 _ARRAYS_A_RECORD = 4  # of the largest size: a dataset has x, y, sd and its noise
 _TYPES = ("<u2", "<f4", "<f8")
 _HARMLESS = 40_000  # bytes, which zlib cannot inflate past any limit
-_WORTH_COMPRESSING = 64  # bytes
+_WORTH_NARROWING = 64  # bytes
+_WORTH_COMPRESSING = 2048  # bytes: a single scan is mostly noise, and shrinks too little to pay for the time
 
 
 def plain(value: Any) -> Any:
@@ -31,7 +32,7 @@ def plain(value: Any) -> Any:
 
 
 def _deflated(data: bytes) -> str:
-    # Setting up the compressor costs more than a scan's bytes do, and less with a small window.
+    # Setting up the compressor costs less with a small window.
     window = min(15, max(9, len(data).bit_length()))
     return base64.b64encode(zlib.compress(data, 1 if len(data) > _WORTH_COMPRESSING else 0, window)).decode()
 
@@ -45,7 +46,7 @@ def _inflated(text: str, size: int) -> bytes:
 
 def _narrowest(array: Array) -> Any:
     """The array in the smallest type that holds every value exactly."""
-    if array.nbytes > _WORTH_COMPRESSING:
+    if array.nbytes > _WORTH_NARROWING:
         with np.errstate(invalid="ignore", over="ignore", under="ignore"):
             for kind in _TYPES[:-1]:
                 narrow = array.astype(kind)
