@@ -25,7 +25,7 @@ def sparse(*arguments: Any, **keywords: Any) -> Matrix:
     return csr_array(*arguments, **keywords)
 
 
-def _source_name(identity: ArrayLike) -> str:
+def source_name(identity: ArrayLike) -> str:
     # In single precision, so that another machine's last digits give the same name.
     with np.errstate(over="ignore"):
         return hashlib.blake2b(np.asarray(identity, np.float32).tobytes(), digest_size=6).hexdigest()
@@ -58,12 +58,12 @@ class Errors:
         """A draw for each point. `identity` is any numbers, such as the readings, that no other source has."""
         starts = np.arange(sd.size + 1, dtype=np.int32)
         diagonal = sparse((np.where(np.isfinite(sd), sd, 0.0), starts[:-1].copy(), starts), shape=(sd.size, sd.size))
-        return cls(sd.size, {_source_name(identity): diagonal})
+        return cls(sd.size, {source_name(identity): diagonal})
 
     @classmethod
     def common(cls, sizes: Array, identity: ArrayLike) -> "Errors":
         """One draw that moves every point, each by its own signed amount."""
-        return cls(sizes.size, {"c" + _source_name(identity): sparse(np.nan_to_num(sizes)[:, np.newaxis])})
+        return cls(sizes.size, {"c" + source_name(identity): sparse(np.nan_to_num(sizes)[:, np.newaxis])})
 
     @classmethod
     def lingering(cls, size: int, correlations: Array, fresh: float, identity: ArrayLike) -> "Errors | None":
@@ -81,7 +81,7 @@ class Errors:
             lags = np.abs(np.arange(points)[:, np.newaxis] - np.arange(points))
             return np.linalg.cholesky(correlations[lags] + 1e-6 * np.eye(points)).astype(np.float64)
 
-        name = _UNSIZED + _source_name(identity)
+        name = _UNSIZED + source_name(identity)
         if size <= length and size * (size + 3) <= 2 * MOST_TERMS:
             return cls(size, {name: sparse(np.hstack([factor(size) * np.sqrt(1 - fresh), np.eye(size) * fresh**0.5]))})
         if length == correlations.size or size * (length + 1) > MOST_TERMS:
@@ -97,13 +97,14 @@ class Errors:
         return Errors(self.size, {name.replace(_UNSIZED, "s"): matrix for name, matrix in self.sources.items()})
 
     @staticmethod
-    def packed_draws(own: Array, shared: Array, identity: ArrayLike) -> dict[str, Array]:
+    def packed_draws(own: Array, shared: Array, name: str) -> dict[str, Array]:
         """A dataset's `noise` for a draw of each point's `own`, and `shared` ones of shape (draws, points)."""
-        name, points = _source_name(identity), np.arange(own.size)
+        points = np.arange(own.size, dtype=np.float64)
         noise = {name: np.array([points, points, own])}
         if shared.size:
-            draws = np.arange(len(shared))
-            noise["c" + name] = np.array([np.repeat(points, draws.size), np.tile(draws, own.size), shared.T.ravel()])
+            terms = np.empty((3, *shared.shape))
+            terms[0], terms[1], terms[2] = points, np.arange(len(shared))[:, np.newaxis], shared
+            noise["c" + name] = terms.reshape(3, -1)
         return noise
 
     @classmethod

@@ -47,7 +47,7 @@ for _ in range(5):
     ours += timeit.repeat(lambda: dfit(*sweeps), number=1, repeat=20)
     theirs += timeit.repeat(diode_by_diode, number=1, repeat=1)
 print(f"a sample and its reference: dfit {min(ours) * 1000:.2f} ms, curve_fit {min(theirs) * 1000:.0f} ms")
-fits = min(timeit.repeat(lambda: [fit_sweep(one) for one in sweeps], number=1, repeat=100))
+fits = min(timeit.repeat(lambda: [fit_sweep(one).coefficients for one in sweeps], number=1, repeat=100))
 print(f"of which the two fits, with their covariances: {fits * 1000:.2f} ms, {min(theirs) / fits:.0f} times faster")
 met = [
     verdict("times faster", min(theirs) / min(ours), at_least=100),

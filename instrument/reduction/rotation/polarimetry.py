@@ -10,13 +10,14 @@ from instrument.data import Array, Run, Spectrum, Trace, units
 from instrument.errors import LabError
 from instrument.reduction.fits import fitting
 from instrument.reduction.fits.models import Model, Solution
-from instrument.reduction.rotation.sweeps import SweepFit, design, fit_sweep, is_sweep
-from instrument.reduction.uncertainty import Errors
+from instrument.reduction.rotation.sweeps import Parameter, design, fit_sweep, is_sweep
+from instrument.reduction.uncertainty import Errors, source_name
 
 MALUS = "amplitude·cos²(θ + phase) + offset"
 _FAINTEST = 4.0  # an amplitude, in its sds, below which the phase is noise
 _SURE = 10.0  # degrees: the largest sd of a point that others are unwrapped by
 _RESTLESS_LAMP = 0.015
+_LOG10_E = 1 / np.log(10)
 
 
 class Polarimetry(NamedTuple):
@@ -37,20 +38,21 @@ def dfit(sample: Run, reference: Run) -> Polarimetry:
         if not isinstance(sweep, Run) or not is_sweep(sweep):
             raise LabError(f"The {role} is no sweep: it needs intensities against angle (deg) and wavelength.")
     check_same_diodes(sample.wavelengths, reference.wavelengths)
-    ours, theirs = fit_sweep(sample), fit_sweep(reference)
+    ours, theirs = _measured(sample, 2), _measured(reference, 2)
+    lit = ours.lit & theirs.lit
+    if not lit.any():
+        raise LabError("At no wavelength does the light of both sweeps follow the analyzer. Check lamp and time.")
+    (size, phase), (their_size, their_phase) = ours.parameters, theirs.parameters
     with np.errstate(all="ignore"):
-        sizes = [fit.errors("amplitude") for fit in (ours, theirs)]
-        lit = _lit(ours, sizes[0][0]) & _lit(theirs, sizes[1][0])
-        if not lit.any():
-            raise LabError("At no wavelength does the light of both sweeps follow the analyzer. Check lamp and time.")
-        turned = np.where(lit, (ours.phase - theirs.phase + 90) % 180 - 90, np.nan)
-        absorbed = np.where(lit, np.log10(theirs.amplitude / ours.amplitude), np.nan)
-        turn_parts, absorbed_parts = [], []
-        for sign, fit, (own, lamp) in zip((1, -1), (ours, theirs), sizes, strict=True):
-            turn_parts.append(_Part(fit, np.where(lit, sign, 0.0), *fit.errors("phase")))
-            absorbed_parts.append(_Part(fit, -sign * lit / np.log(10) / fit.amplitude, own, lamp))
-        rotation = _spectrum(sample, turned, "deg", "rotation", turn_parts)
-        absorbance = _spectrum(sample, absorbed, "AU", "absorbance", absorbed_parts)
+        turned = np.where(lit, (phase.value - their_phase.value + 90) % 180 - 90, np.nan)
+        parts = [_Part(ours.name, phase, 1.0), _Part(theirs.name, their_phase, -1.0)]
+        rotation = _spectrum(sample, turned, "deg", "rotation", parts)
+        absorbed = np.where(lit, np.log10(their_size.value / size.value), np.nan)
+        parts = [
+            _Part(ours.name, size, -_LOG10_E / size.value),
+            _Part(theirs.name, their_size, _LOG10_E / their_size.value),
+        ]
+        absorbance = _spectrum(sample, absorbed, "AU", "absorbance", parts)
     rotation, warnings = unwrapped(rotation)
     if dark := int((~lit).sum()):
         warnings.append(f"No value at {dark} of {lit.size} wavelengths: too little light, or saturated.")
@@ -63,16 +65,15 @@ def dfit(sample: Run, reference: Run) -> Polarimetry:
 
 def sweep_parameters(sweep: Run) -> dict[str, Spectrum]:
     """The phase, amplitude and offset of one sweep at each wavelength."""
-    fit = fit_sweep(sweep)
-    lit = _lit(fit, fit.errors("amplitude")[0])
-    if not lit.any():
+    found = _measured(sweep, 3)
+    if not found.lit.any():
         raise LabError("At no wavelength does the light follow the analyzer. Check the lamp and the time.")
-    found = {"phase": np.where(lit, fit.phase, np.nan), "amplitude": fit.amplitude, "offset": fit.offset}
-    spectra = {}
-    for what, y in found.items():
-        part = _Part(fit, np.ones(y.size), *fit.errors(what))
-        spectra[what] = _spectrum(sweep, y, "deg" if what == "phase" else sweep.y_unit, what, [part])
-    return spectra
+    amplitude, phase, offset = found.parameters
+    phase = phase._replace(value=np.where(found.lit, phase.value, np.nan))
+    return {
+        what: _spectrum(sweep, one.value, "deg" if one is phase else sweep.y_unit, what, [_Part(found.name, one, 1.0)])
+        for what, one in (("phase", phase), ("amplitude", amplitude), ("offset", offset))
+    }
 
 
 def fit_malus(trace: Trace, start: float = -np.inf, end: float = np.inf) -> fitting.Fit:
@@ -99,38 +100,52 @@ def check_same_diodes(ours: Array, theirs: Array) -> None:
         raise LabError("The sample and the reference have different wavelengths. Take both with the same window.")
 
 
-def _lit(fit: SweepFit, sd: Array) -> NDArray[np.bool_]:
-    return np.asarray(fit.amplitude > np.fmax(_FAINTEST * sd, 1e-9 * np.abs(fit.coefficients[0])))
+class _Measured(NamedTuple):
+    """What is kept of a sweep's fit. The draws go by its `name`, so that a shared reference cancels between results."""
+
+    name: str
+    parameters: list[Parameter]
+    lit: NDArray[np.bool_]
+    wander: float
+
+
+def _measured(sweep: Run, count: int) -> _Measured:
+    fit = fit_sweep(sweep)
+    parameters = fit.parameters(count)
+    lit = parameters[0].value > np.fmax(_FAINTEST * parameters[0].own, 1e-9 * np.abs(fit.coefficients[0]))
+    return _Measured(source_name(fit.coefficients[1]), parameters, lit, fit.wander)
 
 
 class _Part(NamedTuple):
     """One sweep's share in the errors of a result."""
 
-    fit: SweepFit
-    slopes: Array
-    own: Array
-    lamp: Array
+    name: str
+    parameter: Parameter
+    slopes: Array | float
 
 
 def _spectrum(sample: Run, y: Array, unit: str, what: str, parts: list[_Part]) -> Spectrum:
-    """The draws are named after their sweep, so that a shared reference cancels between two results."""
     known = np.isfinite(y)
-    details = {key: value for key, value in sample.details.items() if key != "treatment"}
-    origin = f"{what} from {sample.origin or 'a sweep'}"
-    bare = Spectrum(sample.wavelengths, y, y_unit=unit, origin=origin, details=details)
-    if not all(np.isfinite(part.own[known]).any() for part in parts):
-        return bare
-    terms: dict[str, Array] = {}
-    for part in parts:
-        identity = np.append(part.fit.coefficients[1], len(what))
-        own = np.where(known, part.own * part.slopes, 0.0)
-        lamp = np.where(known, part.lamp * part.slopes, 0.0)
-        for name, sizes in Errors.packed_draws(own, lamp, identity).items():
-            if name in terms:  # one sweep on both sides
-                sizes[2] += terms[name][2]
-            terms[name] = sizes
-    variance = sum(np.einsum("jd,jd->j", *[sizes[2].reshape(y.size, -1)] * 2) for sizes in terms.values())
-    return replace(bare, sd=np.where(known, np.sqrt(variance), np.nan), noise=terms)
+    sizes: dict[str, Array] = {}
+    for name, (_, own, lamp), slopes in parts:
+        if not np.isfinite(own[known]).any():
+            sizes = {}
+            break
+        # One sweep may stand on both sides.
+        sizes[name] = np.where(known, np.concatenate([own[np.newaxis], lamp]) * slopes, 0.0) + sizes.get(name, 0.0)
+    variance = sum(np.einsum("dj,dj->j", one, one) for one in sizes.values())
+    noise: dict[str, Array] = {}
+    for name, one in sizes.items():
+        noise |= Errors.packed_draws(one[0], one[1:], name + what[:2])
+    return Spectrum(
+        sample.wavelengths,
+        y,
+        sd=np.where(known, np.sqrt(variance), np.nan) if sizes else None,
+        noise=noise,
+        y_unit=unit,
+        origin=f"{what} from {sample.origin or 'a sweep'}",
+        details={key: value for key, value in sample.details.items() if key != "treatment"},
+    )
 
 
 def unwrapped(rotation: Spectrum) -> tuple[Spectrum, list[str]]:

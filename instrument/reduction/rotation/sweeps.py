@@ -1,7 +1,8 @@
 """amplitude·cos²(θ + phase) + offset, fitted at every diode at once: it is linear in 1, cos 2θ and sin 2θ."""
 
+import math
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,14 @@ from instrument.reduction.rotation.sweep_noise import DIM, FEWEST_DIODES, TERMS,
 _FEWEST_SCANS = 6
 _BANDS = 4
 _BLOCK = 96  # diodes to a product: a larger one wakes the threads of BLAS, which costs more than it saves
+
+
+class Parameter(NamedTuple):
+    """At each diode: a value, the sd of its `own` error, and the (draws, diodes) of the `lamp` error that all share."""
+
+    value: Array
+    own: Array
+    lamp: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,54 +44,43 @@ class SweepFit:
         """The lamp's relative rms."""
         return _rms(self.gains)
 
-    @cached_property
-    def amplitude(self) -> Array:
-        return np.asarray(2 * np.hypot(*self.coefficients[1:]))
-
-    @property
-    def phase(self) -> Array:
-        """In degrees, from −90 to 90."""
-        return np.asarray(np.degrees(np.arctan2(-self.coefficients[2], self.coefficients[1])) / 2)
-
-    @property
-    def offset(self) -> Array:
-        return np.asarray(self.coefficients[0] - self.amplitude / 2)
-
-    def errors(self, parameter: str) -> tuple[Array, Array]:
-        """Of "amplitude", "phase" or "offset": each diode's own sd, and the (draws, diodes) that all share."""
+    def parameters(self, count: int = TERMS) -> list[Parameter]:
+        """The first `count` of the amplitude, the phase (in degrees, from −90 to 90) and the offset."""
+        mean, across, up = self.coefficients
         with np.errstate(all="ignore"):
-            half = self.amplitude / 2
-            cosine, sine = self.coefficients[1:] / half
-            if parameter == "phase":
-                slopes = np.array([0 * half, sine, -cosine]) * (90 / np.pi / half)
-            elif parameter == "amplitude":
-                slopes = 2 * np.array([0 * half, cosine, sine])
-            else:
-                slopes = np.array([1 + 0 * half, -cosine, -sine])
-            variance = (_times(self.own, slopes) * slopes).sum(axis=0)
-            influence = np.matmul(self.terms, np.where(half > 0, _times(self.inverse, slopes), 0), out=self._room)
+            half = np.sqrt(across * across + up * up)
+            values = 2 * half, np.arctan2(up, across) * (-90 / np.pi), mean - half
+            cosine, sine, turn = across / half, up / half, 90 / np.pi / half
+            zero = 0 * half
+            slopes = np.array(
+                [[zero, 2 * cosine, 2 * sine], [zero, turn * sine, -turn * cosine], [zero + 1, -cosine, -sine]][:count]
+            )
+            variance = np.einsum("pkj,pkj->pj", np.einsum("klj,plj->pkj", self.own, slopes), slopes)
+            weights = np.where(half > 0, np.einsum("klj,plj->pkj", self.inverse, slopes), 0)
+            influence = np.matmul(self.terms, weights, out=self._room[:count])
             influence *= self.pulls
             shared, rest = _few_draws(self.gains, influence)
-            return np.sqrt(np.maximum(variance + rest, 0)), shared
+            return list(map(Parameter, values, np.sqrt(np.maximum(variance + rest, 0)), shared))
 
 
 def _rms(gains: Array) -> float:
-    return float(np.sqrt((gains**2).sum() / len(gains)))
+    return math.sqrt(np.vdot(gains, gains) / len(gains))
 
 
 def _few_draws(gains: Array, influence: Array) -> tuple[Array, Array]:
-    """The lamp's errors in a few draws that hold each band's mean exactly, and the variance that those leave out."""
-    diodes = influence.shape[1]
+    """The lamp's errors in a few draws that hold each band's mean exactly, and the variance that those leave out.
+
+    `influence` has shape (parameters, angles, diodes), and is used up.
+    """
+    count, _, diodes = influence.shape
     if not gains.size:
-        return np.zeros((0, diodes)), np.zeros(diodes)
-    edges = np.unique(np.arange(_BANDS) * diodes // _BANDS)
-    bands = gains.T @ np.add.reduceat(influence, edges, axis=1)
-    shared = (gains @ np.linalg.qr(bands)[0]).T @ influence
-    rest = -np.einsum("dj,dj->j", shared, shared)
+        return np.zeros((count, 0, diodes)), np.zeros((count, diodes))
+    lamp = influence
     for first in range(0, diodes, _BLOCK):
-        lamp = gains.T @ influence[:, first : first + _BLOCK]
-        rest[first : first + _BLOCK] += np.einsum("dj,dj->j", lamp, lamp)
-    return shared, rest
+        lamp[..., first : first + _BLOCK] = gains.T @ influence[..., first : first + _BLOCK]
+    bands = np.add.reduceat(lamp, sorted({band * diodes // _BANDS for band in range(_BANDS)}), axis=2)
+    shared = np.linalg.qr(bands)[0].transpose(0, 2, 1) @ lamp
+    return shared, np.einsum("pdj,pdj->pj", lamp, lamp) - np.einsum("pdj,pdj->pj", shared, shared)
 
 
 def is_sweep(dataset: Dataset) -> bool:
@@ -109,7 +107,8 @@ def fit_sweep(sweep: Run) -> SweepFit:
     pairs = (terms[:, :, np.newaxis] * terms[:, np.newaxis]).reshape(len(terms), -1).T
     with np.errstate(all="ignore"):
         # One block, reused: fresh arrays of this size take longer to get than to fill.
-        present, model, weights, variance, room = np.empty((5, *y.shape))
+        block = np.empty((4, *y.shape))
+        model, present, weights, variance = block
         present[:] = good
         first = _times(_inverse(pairs @ present), terms.T @ y)
         fitted = np.isfinite(first[0])
@@ -139,7 +138,7 @@ def fit_sweep(sweep: Run) -> SweepFit:
         own = np.einsum("klj,mlj->kmj", np.einsum("klj,lmj->kmj", inverse, middle), inverse)
         own[:, :, ~known] = np.nan
         model *= weights
-        return SweepFit(terms, coefficients, inverse, own, gains, model, room)
+        return SweepFit(terms, coefficients, inverse, own, gains, model, block[1:])
 
 
 def _times(matrices: Array, vectors: Array) -> Array:
