@@ -16,8 +16,7 @@ from instrument.formats.stored.nesting import DEEPEST, too_deep_at
 _ARRAYS_A_RECORD = 4  # of the largest size: a dataset has x, y, sd and its noise
 _TYPES = ("<u2", "<f4", "<f8")
 _HARMLESS = 40_000  # bytes, which zlib cannot inflate past any limit
-_WORTH_NARROWING = 64  # bytes
-_WORTH_COMPRESSING = 2048  # bytes: a single scan is mostly noise, and shrinks too little to pay for the time
+_WORTH_COMPRESSING = 64  # bytes
 
 
 def plain(value: Any) -> Any:
@@ -31,10 +30,10 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _deflated(data: bytes) -> str:
+def _deflated(data: bytes, level: int = 1) -> str:
     # Setting up the compressor costs less with a small window.
     window = min(15, max(9, len(data).bit_length()))
-    return base64.b64encode(zlib.compress(data, 1 if len(data) > _WORTH_COMPRESSING else 0, window)).decode()
+    return base64.b64encode(zlib.compress(data, level if len(data) > _WORTH_COMPRESSING else 0, window)).decode()
 
 
 def _inflated(text: str, size: int) -> bytes:
@@ -46,7 +45,7 @@ def _inflated(text: str, size: int) -> bytes:
 
 def _narrowest(array: Array) -> Any:
     """The array in the smallest type that holds every value exactly."""
-    if array.nbytes > _WORTH_NARROWING:
+    if array.nbytes > _WORTH_COMPRESSING:
         with np.errstate(invalid="ignore", over="ignore", under="ignore"):
             for kind in _TYPES[:-1]:
                 narrow = array.astype(kind)
@@ -62,7 +61,9 @@ def _encode_other(value: Any) -> Any:
         narrow = _narrowest(np.ascontiguousarray(value, dtype=np.float64))
         # The first bytes of all values, then the second: neighbours then look alike to the compressor.
         shuffled = narrow.reshape(-1).view(np.uint8).reshape(-1, narrow.itemsize).T.tobytes()
-        return {"$array": _deflated(shuffled), "type": narrow.dtype.str, "shape": value.shape}
+        # A single scan is mostly noise, and shrinks too little to pay for the time.
+        level = 0 if value.shape[:-1] == (1,) else 1
+        return {"$array": _deflated(shuffled, level), "type": narrow.dtype.str, "shape": value.shape}
     if isinstance(value, Mapping | np.generic):
         return dict(value) if isinstance(value, Mapping) else value.item()
     raise TypeError(f"a record cannot hold a {type(value).__name__}")
