@@ -11,8 +11,10 @@ import openpyxl
 import pytest
 from click.testing import CliRunner
 
-from instrument.session import batch_cluster, batch_pool, batch_worker
-from instrument.session.batch_jobs import stems_of, with_stem
+from instrument.session.batch import cluster as batch_cluster
+from instrument.session.batch import pool as batch_pool
+from instrument.session.batch import worker as batch_worker
+from instrument.session.batch.jobs import stems_of, with_stem
 from instrument.session.journal import JournalReader
 from instrument.session.verifying import verify
 from tests.conftest import lacking
@@ -48,7 +50,7 @@ def rows_of(text):
 
 
 def worker_that(monkeypatch, first):
-    program = f"import os; from instrument.session import batch_worker as w\n{first}\nw.main()"
+    program = f"import os; from instrument.session.batch import worker as w\n{first}\nw.main()"
     monkeypatch.setattr(batch_pool, "COMMAND", [sys.executable, "-c", program])
 
 

@@ -16,8 +16,8 @@ from tui.cli.options import SEED
 from tui.cli.telling import tell
 
 if TYPE_CHECKING:
-    from instrument.session.batch_jobs import Job, Outcome
-    from instrument.session.batch_pool import Finished
+    from instrument.session.batch.jobs import Job, Outcome
+    from instrument.session.batch.pool import Finished
 
 _INTERRUPTED = "The batch was interrupted."
 
@@ -54,7 +54,7 @@ def _check_folder(folder: Path, what: str, *, make: bool = False) -> None:
 
 
 def _jobs(script: str, files: Sequence[str], seed: int | None, journals: Path | None) -> "list[Job]":
-    from instrument.session.batch_jobs import Job, files_meant, stems_of, with_stem
+    from instrument.session.batch.jobs import Job, files_meant, stems_of, with_stem
     from instrument.session.cues import start_of
     from instrument.session.places import minute_stamp
     from instrument.session.script import script_lines
@@ -105,7 +105,7 @@ def _gathered(jobs: "Sequence[Job]", finished: "Finished") -> "tuple[dict[int, O
 
 def _deliver(jobs: "Sequence[Job]", outcomes: "Sequence[Outcome]", out: str | None, overwrite: bool) -> None:
     from instrument.formats.writing import save
-    from instrument.session.batch_table import table
+    from instrument.session.batch.table import table
 
     if out is None:
         sys.stdout.buffer.write(b"".join(table(jobs, outcomes, ".csv")).decode("utf-8-sig").encode())
@@ -155,10 +155,10 @@ def batch(
         raise click.UsageError("Give --dir or --no-log, not both.")
     if scheduler is not None and not scheduler.strip():
         raise click.UsageError("--scheduler needs an address, such as tcp://HOST:8786.")
-    from instrument.lab.reply import counted
-    from instrument.session.batch_cluster import connected, run_on_cluster
-    from instrument.session.batch_jobs import Outcome
-    from instrument.session.batch_pool import run_here
+    from instrument.figures import counted
+    from instrument.session.batch.cluster import connected, run_on_cluster
+    from instrument.session.batch.jobs import Outcome
+    from instrument.session.batch.pool import run_here
     from instrument.session.places import journal_folder
 
     journals = None if no_log else journal_folder(folder)

@@ -12,9 +12,9 @@ from typing import BinaryIO
 from instrument.commands.scanner import quoted
 from instrument.errors import described
 from instrument.formats.writing import DIVERTED
-from instrument.session.batch_jobs import SAMPLE, Job, Outcome
-from instrument.session.batch_parcels import Unpacking, Wanted
-from instrument.session.batch_table import Gatherer
+from instrument.session.batch.jobs import SAMPLE, Job, Outcome
+from instrument.session.batch.parcels import Unpacking, Wanted
+from instrument.session.batch.table import Gatherer
 from instrument.session.console import Console
 from instrument.session.journal_writer import JournalWriter
 from instrument.session.places import numbered_file

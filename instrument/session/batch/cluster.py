@@ -11,9 +11,9 @@ from dataclasses import replace
 from typing import Any
 
 from instrument.errors import LabError
-from instrument.session.batch_jobs import Job, Outcome, Parcel
-from instrument.session.batch_parcels import brought_home, packed, paths_foreseen
-from instrument.session.batch_pool import Finished, Worker
+from instrument.session.batch.jobs import Job, Outcome, Parcel
+from instrument.session.batch.parcels import brought_home, packed, paths_foreseen
+from instrument.session.batch.pool import Finished, Worker
 from instrument.version import __version__
 
 CONNECT_SECONDS = 4.0

@@ -10,7 +10,7 @@ from instrument.formats.patterns import expanded
 from instrument.formats.source import Source, fetch, refusal
 from instrument.formats.writing import save
 from instrument.records import Emit
-from instrument.session.batch_jobs import WORD, Job, Outcome, Parcel, unquoted
+from instrument.session.batch.jobs import WORD, Job, Outcome, Parcel, unquoted
 from instrument.session.places import numbered_file
 from instrument.session.recording import Recording
 

@@ -11,14 +11,14 @@ from collections.abc import Generator, Sequence
 from contextlib import suppress
 
 from instrument.errors import described
-from instrument.session.batch_jobs import Job, Outcome
+from instrument.session.batch.jobs import Job, Outcome
 
 # The files are the parallel work. More threads in each process would only fight for the same cores.
 _ONE_THREAD = dict.fromkeys(
     ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "BLIS_NUM_THREADS"], "1"
 )
 # -P keeps a Python file that lies among the data from being imported.
-COMMAND = [sys.executable, "-P", "-m", "instrument.session.batch_worker"]
+COMMAND = [sys.executable, "-P", "-m", "instrument.session.batch.worker"]
 
 Finished = Generator[tuple[int, Outcome], None, None]
 

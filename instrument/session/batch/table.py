@@ -7,7 +7,7 @@ from typing import Any
 from instrument.commands.registry import all_verbs
 from instrument.formats.tables import result_table
 from instrument.records import Body, Kind, Record
-from instrument.session.batch_jobs import SAMPLE, Job, Outcome
+from instrument.session.batch.jobs import SAMPLE, Job, Outcome
 
 # The verbs of these topics set the work up, or list what there is.
 _SETTING_UP = ("console", "data", "methods", "plots", "samples", "screen")
