@@ -39,6 +39,11 @@ def with_sd(value: float | None, sd: float | None) -> str:
     return f"{round(value, places) + 0:.{max(places, 0)}f} ± {round(sd, places):.{max(places, 0)}f}"
 
 
+def counted(count: int, noun: str) -> str:
+    plural = "spectra" if noun == "spectrum" else f"{noun}s"
+    return f"{count:,} {noun if count == 1 else plural}"
+
+
 def stopwatch(seconds: float) -> str:
     """Whole seconds as 4:05, or from an hour on as 1:04:05."""
     minutes, second = divmod(int(seconds), 60)

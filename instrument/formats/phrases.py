@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from instrument.data import Dataset, Run
-
-_PLURALS = {"spectrum": "spectra"}
+from instrument.figures import counted
 
 
 def printable(text: str) -> str:
@@ -16,10 +15,6 @@ def quoted(text: str) -> str:
     """A piece of a file, cut to fit in a message."""
     text = text.strip()
     return f'"{text[:40]}…"' if len(text) > 40 else f'"{text}"'
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun if count == 1 else _PLURALS.get(noun, noun + 's')}"
 
 
 def numbered(noun: str, numbers: Sequence[int]) -> str:

@@ -8,9 +8,9 @@ import numpy as np
 
 from instrument.data import Curve, Trace
 from instrument.errors import LabError
-from instrument.figures import plain
+from instrument.figures import counted, plain
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.view import PANES
 from instrument.lab.workspace import Workspace
 from instrument.reduction.amounts.calibration import Calibration

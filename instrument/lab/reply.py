@@ -33,7 +33,3 @@ class Question:
     answer: Callable[[str], Outcome]
     for_operator: bool = False
     unfinished: str = ""
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from instrument.data import Dataset, Run
-from instrument.figures import plain, with_sd
-from instrument.lab.reply import Reply, counted
+from instrument.figures import counted, plain, with_sd
+from instrument.lab.reply import Reply
 from instrument.lab.workspace import Workspace
 from instrument.reduction.quantities import Quantity
 

@@ -72,6 +72,8 @@ def main(diodes):
             )
     idle, short, long = results
     met = [verdict("a seek in 100,000 scans against one in 10,000", long["seek"] / short["seek"], at_most=1.3)]
+    drawn = (long["seek"] + long["draw"]) / (short["seek"] + short["draw"])
+    met.append(verdict("the same, with both plots drawn", drawn, at_most=1.3))
     for one in (short, long):
         above = (one["memory"] - idle["memory"]) / one["arrays"]
         met.append(verdict(f"memory above idle against the arrays, {one['scans']:,} scans", above, at_most=2))

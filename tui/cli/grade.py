@@ -49,9 +49,9 @@ def grade(files: tuple[str, ...], out: str | None, overwrite: bool) -> None:
     """
     if overwrite and out is None:
         raise click.UsageError("--overwrite goes with --out TABLE.")
+    from instrument.figures import counted
     from instrument.formats.tables import result_table
     from instrument.formats.writing import save
-    from instrument.lab.reply import counted
     from instrument.session.grading import graded, journals_meant, marked
     from tui.cli.progress import Progress
 

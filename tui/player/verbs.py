@@ -10,8 +10,8 @@ from instrument.commands.registry import Verb
 from instrument.commands.scanner import Scanner
 from instrument.commands.verbs.clock import FASTEST, SLOWEST
 from instrument.errors import LabError
-from instrument.figures import stopwatch
-from instrument.lab.reply import Reply, counted
+from instrument.figures import counted, stopwatch
+from instrument.lab.reply import Reply
 from tui.player.index import Bookmark
 from tui.player.transport import Transport
 

@@ -3,7 +3,7 @@
 import base64
 from typing import Any
 
-from instrument.lab.reply import counted
+from instrument.figures import counted
 from instrument.records import Body
 from tui.text.safety import printable
 

@@ -10,7 +10,7 @@ from instrument.benches.boxcar.lock import GOING, HELD, GuardedParameters
 from instrument.benches.boxcar.scope import show_scope
 from instrument.benches.boxcar.selftest import selftest
 from instrument.errors import LabError
-from instrument.figures import stopwatch
+from instrument.figures import counted, stopwatch
 from instrument.hardware.boxcar_devices import Boxcar
 from instrument.hardware.boxcar_rig import SimulatedBoxcar
 from instrument.lab.checks import Check
@@ -18,7 +18,7 @@ from instrument.lab.clock import Procedure
 from instrument.lab.faults import LASER_FAULTS, Faults
 from instrument.lab.lab import Bench, Gauge, Keymap, Lab
 from instrument.lab.parameters import Value
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.unknowns import UNKNOWN
 
 

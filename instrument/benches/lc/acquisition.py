@@ -5,12 +5,12 @@ import numpy as np
 from instrument.benches.lc.detector import Detector
 from instrument.benches.timed_series import FirstWarnings
 from instrument.data import Run, Trace
+from instrument.figures import counted
 from instrument.hardware.compounds import Sample
 from instrument.hardware.devices import FixedDetector
 from instrument.lab.clock import Procedure
 from instrument.lab.lab import Lab
 from instrument.lab.parameters import Parameters
-from instrument.lab.reply import counted
 from instrument.lab.view import CHROMATOGRAM
 from instrument.reduction.light.photometry import absorbance
 

@@ -8,8 +8,8 @@ from instrument.benches.ord.sweeps import Recorder, sweeping
 from instrument.benches.timed_series import FirstWarnings, check_length, spectra_in
 from instrument.data import Run
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.lab.clock import Procedure
-from instrument.lab.reply import counted
 from instrument.reduction.rotation.polarimetry import check_same_diodes, dfit
 from instrument.reduction.rotation.sweeps import is_sweep
 

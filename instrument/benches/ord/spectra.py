@@ -10,8 +10,8 @@ from instrument.benches.ord.scan_table import LONGEST, MOST_DOUBLINGS, SHORTEST,
 from instrument.benches.ord.sweeps import Recorder
 from instrument.data import Spectrum
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.lab.clock import Procedure, Stopped
-from instrument.lab.reply import counted
 from instrument.reduction.light.photometry import absorbance
 
 _TRIAL = ScanRow(autorange=True, doublings=8, time=SHORTEST)

@@ -7,8 +7,8 @@ import numpy as np
 from instrument.benches.ord.bench import OrdBench
 from instrument.benches.ord.detector import UNIT, Intensity
 from instrument.data import Array, Run
+from instrument.figures import counted
 from instrument.lab.clock import Procedure, Stopped
-from instrument.lab.reply import counted
 from instrument.lab.view import CHROMATOGRAM
 
 

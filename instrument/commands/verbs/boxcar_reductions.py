@@ -8,10 +8,10 @@ from instrument.commands.phrases import AmountUnit, Many, Maybe, Options
 from instrument.commands.registry import verb
 from instrument.data import Curve, Spectrum, Trace
 from instrument.errors import LabError
-from instrument.figures import plain, with_sd
+from instrument.figures import counted, plain, with_sd
 from instrument.lab.fitted import reported
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, Row, counted
+from instrument.lab.reply import Reply, Row
 from instrument.lab.summaries import described, presented
 from instrument.reduction.boxcar import cooking, icing, improvement
 from instrument.reduction.boxcar.mobility import mobility as mobility_of

@@ -7,8 +7,9 @@ from instrument.commands.expressions import Expression, Formula, evaluated
 from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.summaries import presented, stated
 
 TOPIC = "curves"

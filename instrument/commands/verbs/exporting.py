@@ -9,12 +9,13 @@ from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.commands.scanner import either
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.formats.andi import writer as andi
 from instrument.formats.paper import plot
 from instrument.formats.tables import result_table
 from instrument.formats.writing import save, write
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.scene import scenes_of
 from instrument.lab.view import PANES
 

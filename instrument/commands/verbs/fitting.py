@@ -9,10 +9,10 @@ from instrument.commands.registry import verb
 from instrument.commands.scanner import Scanner, either
 from instrument.data import Run, Spectrum, Trace
 from instrument.errors import LabError
-from instrument.figures import plain, with_sd
+from instrument.figures import counted, plain, with_sd
 from instrument.lab.fitted import reported
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.summaries import presented, summary
 from instrument.reduction import averaging, extrema, slicing
 from instrument.reduction.axes import extent

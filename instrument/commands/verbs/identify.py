@@ -9,9 +9,10 @@ from instrument.commands.verbs.standards import NUMBERS, show_beside
 from instrument.data import Curve, Run, Spectrum, Trace
 from instrument.data.standard import Standard
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.lab.lab import Lab
 from instrument.lab.overviews import show_overview
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.standards import by_name
 from instrument.reduction import axes
 from instrument.reduction.amounts.alignment import check_linear

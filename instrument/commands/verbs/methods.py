@@ -12,13 +12,14 @@ from instrument.commands.phrases import Many, Maybe
 from instrument.commands.registry import all_verbs, verb
 from instrument.commands.scanner import Scanner, quoted
 from instrument.errors import LabError, near_match
+from instrument.figures import counted
 from instrument.formats.script import HEADING
 from instrument.formats.source import located
 from instrument.formats.writing import save
 from instrument.lab.clock import Procedure
 from instrument.lab.lab import Lab
 from instrument.lab.methods import Method
-from instrument.lab.reply import Question, Reply, counted
+from instrument.lab.reply import Question, Reply
 
 TOPIC = "methods"
 

@@ -10,8 +10,9 @@ from instrument.commands.phrases import Many, Maybe, OneOf, Options, Phrase, spa
 from instrument.commands.registry import verb
 from instrument.data import Run, Trace
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.view import monitored
 from instrument.reduction import slicing
 from instrument.reduction.axes import area_scale, area_unit

@@ -7,9 +7,10 @@ from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.data import Run, Trace
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.lab.lab import Lab
 from instrument.lab.overviews import show_overview
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.view import CHROMATOGRAM, SPECTRUM
 from instrument.reduction.amounts.alignment import check_linear
 from instrument.reduction.purity import Purity

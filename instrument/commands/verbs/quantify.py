@@ -10,11 +10,11 @@ from instrument.commands.phrases import Maybe, Options, Phrase
 from instrument.commands.registry import verb
 from instrument.data import Run, Trace
 from instrument.errors import LabError
-from instrument.figures import plain, with_sd
+from instrument.figures import counted, plain, with_sd
 from instrument.lab.chromatograms import current_chromatogram, label_peaks, manual_peaks
 from instrument.lab.fitted import show_calibration
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.view import CHROMATOGRAM, monitored
 from instrument.reduction import axes, slicing
 from instrument.reduction.assay import quantitation

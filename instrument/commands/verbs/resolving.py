@@ -9,8 +9,9 @@ from instrument.commands.arguments import Keyword, Number
 from instrument.commands.phrases import Maybe, span
 from instrument.commands.registry import verb
 from instrument.data import Curve
+from instrument.figures import counted
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.view import CHROMATOGRAM, SPECTRUM
 from instrument.reduction.axes import area_unit, extent
 from instrument.reduction.resolving import resolution

@@ -10,10 +10,11 @@ from instrument.commands.registry import verb
 from instrument.commands.scanner import Scanner, quoted
 from instrument.data import Spectrum
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.formats.limits import MAX_VALUES
 from instrument.formats.patterns import is_pattern, natural
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.summaries import described, presented
 from instrument.reduction import stacking
 

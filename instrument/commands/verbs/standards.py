@@ -10,13 +10,13 @@ from instrument.commands.scanner import Scanner
 from instrument.data import Array
 from instrument.data.standard import Standard
 from instrument.errors import LabError
-from instrument.figures import with_sd
+from instrument.figures import counted, with_sd
 from instrument.formats.stored import library
 from instrument.formats.writing import save
 from instrument.lab.chromatograms import current_chromatogram, label_peaks, manual_peaks
 from instrument.lab.fitted import show_fit
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.standards import Numbered
 from instrument.reduction.amounts.alignment import check_linear, scan_of
 from instrument.reduction.assay.peak_standards import take

@@ -4,8 +4,9 @@ from instrument.commands.arguments import Keyword, Number
 from instrument.commands.phrases import Maybe, OneOf, Phrase
 from instrument.commands.registry import verb
 from instrument.commands.verbs.concentration.verb import calibration_status
+from instrument.figures import counted
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.reduction.axes import extent
 
 TOPIC = "console"

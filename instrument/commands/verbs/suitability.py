@@ -11,10 +11,11 @@ from instrument.commands.registry import verb
 from instrument.commands.verbs.stacking import NameOrPattern
 from instrument.data import Run, Spectrum, Trace, units
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.formats.patterns import natural
 from instrument.lab.chromatograms import integrated_peaks
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.view import CHROMATOGRAM, monitored
 from instrument.reduction import slicing
 from instrument.reduction.integration import peaks

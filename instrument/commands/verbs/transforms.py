@@ -5,8 +5,9 @@ from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.data import Dataset
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.summaries import presented
 from instrument.reduction import quantities, smoothing
 from instrument.reduction.light import conversion

@@ -9,8 +9,9 @@ import numpy as np
 from instrument.data import Array, Dataset, Run, Trace
 from instrument.data.units import dimension, factor
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.phrases import counted, described, numbered, quoted
+from instrument.formats.phrases import described, numbered, quoted
 from instrument.formats.tables.axes import usable_rows
 from instrument.formats.tables.cells import DELIMITERS, number, split
 from instrument.formats.tables.headings import unit_spelled

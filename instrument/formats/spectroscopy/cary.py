@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.phrases import counted, quoted
+from instrument.formats.phrases import quoted
 from instrument.formats.spectroscopy.export import Export, Labelled, bare, cells_of, delimiter_of, is_row, opening
 from instrument.formats.spectroscopy.quantities import axis_heading, signal_heading
 from instrument.formats.tables.cells import split

@@ -9,8 +9,9 @@ import numpy as np
 
 from instrument.data import Dataset, Run
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.phrases import counted, described, numbered, quoted
+from instrument.formats.phrases import described, numbered, quoted
 from instrument.formats.tables.cells import pattern, split
 from instrument.formats.tables.curves import read_curves
 from instrument.formats.tables.locating import find_layout

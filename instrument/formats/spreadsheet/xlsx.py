@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.phrases import counted, described, quoted
+from instrument.formats.phrases import described, quoted
 from instrument.formats.spreadsheet.archive import check_archive
 from instrument.formats.spreadsheet.grid import sheet_text
 from instrument.formats.tables.plain_table import read_text

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from instrument.data import Dataset
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.formats import limits
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.phrases import counted, described
+from instrument.formats.phrases import described
 from instrument.formats.tables.cells import DELIMITERS, split
 from instrument.formats.tables.curves import read_curves
 from instrument.formats.tables.locating import find_layout

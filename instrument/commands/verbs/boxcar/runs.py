@@ -9,9 +9,10 @@ from instrument.commands.phrases import Maybe
 from instrument.commands.registry import verb
 from instrument.data import Trace
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.formats import writing
 from instrument.formats.stored import boxcar_run
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 
 
 @verb("take")

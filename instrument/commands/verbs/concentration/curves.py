@@ -7,10 +7,10 @@ import numpy as np
 from instrument.commands.verbs.concentration.over_time import against_time
 from instrument.data import Dataset, Run
 from instrument.errors import LabError
-from instrument.figures import plain, with_sd
+from instrument.figures import counted, plain, with_sd
 from instrument.lab.fitted import show_calibration
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.standards import Numbered, by_name
 from instrument.reduction import axes
 from instrument.reduction.amounts import calibration_points

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from instrument.data import Array, Run, Trace
+from instrument.figures import counted
 from instrument.lab.lab import Lab
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.view import CHROMATOGRAM
 from instrument.reduction.amounts.components import Mixture
 

@@ -6,10 +6,11 @@ from instrument.commands.arguments import Comma, Keyword, Number
 from instrument.commands.phrases import Many, Maybe, Portions
 from instrument.commands.registry import verb
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.hardware.stockroom import Portion
 from instrument.lab.clock import Procedure
 from instrument.lab.parameters import written
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 
 
 @verb("inject", Portions(), example="inject blue-dye 50 uM + rose-bengal 20 uM")

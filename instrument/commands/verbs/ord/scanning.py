@@ -12,9 +12,10 @@ from instrument.commands.phrases import Maybe, Portions
 from instrument.commands.registry import verb
 from instrument.data import Spectrum
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.hardware.stockroom import Portion
 from instrument.lab.clock import Procedure
-from instrument.lab.reply import Reply, counted
+from instrument.lab.reply import Reply
 from instrument.lab.summaries import presented
 
 _NAME = Maybe(NewName("name", "a name for it, or reference"))

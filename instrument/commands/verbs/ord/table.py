@@ -12,11 +12,12 @@ from instrument.commands.phrases import Maybe, OneOf, Options
 from instrument.commands.registry import verb
 from instrument.commands.scanner import Scanner, Vocabulary, quoted
 from instrument.errors import LabError
+from instrument.figures import counted
 from instrument.formats.source import Source
 from instrument.formats.stored import scan_table as stored
 from instrument.formats.writing import save
 from instrument.lab.parameters import NUMBER
-from instrument.lab.reply import Question, Reply, counted
+from instrument.lab.reply import Question, Reply
 
 
 class _Switch(Keyword):
