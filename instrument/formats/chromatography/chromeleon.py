@@ -4,8 +4,9 @@ import re
 
 from instrument.errors import LabError
 from instrument.formats.chromatography import signals
-from instrument.formats.chromatography.signals import Details, bare, cells_of, quantity, stated
+from instrument.formats.chromatography.signals import Details, cells_of, quantity, stated
 from instrument.formats.contract import Loaded, ReadOptions
+from instrument.formats.tables.cells import bare
 from instrument.formats.text import decode
 
 _LONGEST_PREAMBLE = 400

@@ -3,9 +3,9 @@
 import re
 
 from instrument.formats.chromatography import signals
-from instrument.formats.chromatography.signals import Details, bare, cells_of, folded_key, stated
+from instrument.formats.chromatography.signals import Details, cells_of, folded_key, stated
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.tables.cells import is_number
+from instrument.formats.tables.cells import bare, is_number
 from instrument.formats.tables.headings import heading
 from instrument.formats.text import decode
 

@@ -7,9 +7,10 @@ from itertools import pairwise
 from instrument.data import Dataset
 from instrument.errors import LabError
 from instrument.formats.chromatography import signals
-from instrument.formats.chromatography.signals import Details, bare, cells_of, quantity, stated
+from instrument.formats.chromatography.signals import Details, cells_of, quantity, stated
 from instrument.formats.contract import Loaded, ReadOptions
 from instrument.formats.phrases import quoted
+from instrument.formats.tables.cells import bare
 from instrument.formats.text import Text, decode
 
 _TITLE = re.compile(r"\[([^\[\]()]+)(?:\((.*)\))?\]")

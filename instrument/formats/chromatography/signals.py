@@ -13,7 +13,7 @@ from instrument.figures import counted
 from instrument.formats.contract import Loaded, ReadOptions
 from instrument.formats.phrases import described, numbered, quoted
 from instrument.formats.tables.axes import usable_rows
-from instrument.formats.tables.cells import DELIMITERS, number, split
+from instrument.formats.tables.cells import DELIMITERS, bare, number, split
 from instrument.formats.tables.headings import unit_spelled
 from instrument.formats.tables.parsing import read_table
 from instrument.formats.tables.sheet import Sheet
@@ -43,11 +43,6 @@ def head(data: bytes) -> list[str]:
         return decode(start, None if b"\0" in start[:200] else "latin-1").lines
     except LabError:
         return []
-
-
-def bare(line: str) -> str:
-    """A line without the quotes and empty cells that a spreadsheet adds, or a byte-order mark read as Latin-1."""
-    return line.removeprefix("ï»¿").strip(' \t,;"')
 
 
 def delimiter_of(line: str, options: ReadOptions) -> str:

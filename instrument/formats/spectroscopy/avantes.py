@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from instrument.formats.contract import Loaded, ReadOptions
 from instrument.formats.phrases import numbered
-from instrument.formats.spectroscopy.export import Export, bare, delimiter_of, filled_columns, is_row, opening
+from instrument.formats.spectroscopy.export import Export, delimiter_of, filled_columns, is_row, opening
 from instrument.formats.spectroscopy.quantities import WAVELENGTH, axis_heading, processed_first, signal_heading
-from instrument.formats.tables.cells import split
+from instrument.formats.tables.cells import bare, split
 
 _SETTING = r"Integration time|Averag(?:e|ing Nr)|Nr of pixels used|Smoothing Nr|Data measured with spectrometer"
 _OWN_SETTING = r"Nr of pixels used for smoothing|Smoothing Nr\. \[|Data measured with spectrometer"

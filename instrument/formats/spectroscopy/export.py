@@ -12,7 +12,7 @@ from instrument.errors import LabError
 from instrument.figures import counted
 from instrument.formats.contract import Loaded, ReadOptions
 from instrument.formats.phrases import described, numbered, quoted
-from instrument.formats.tables.cells import pattern, split
+from instrument.formats.tables.cells import bare, pattern, split
 from instrument.formats.tables.curves import read_curves
 from instrument.formats.tables.locating import find_layout
 from instrument.formats.tables.parsing import Table, read_table
@@ -25,7 +25,6 @@ _OPENING = 16_384
 # Hundreds of scans side by side make lines so long that the first look does not get past them.
 _LONG_OPENING = 262_144
 _MOST_WARNINGS = 20
-_PADDING = ' \t\xa0,;"'
 
 
 def opening(data: bytes) -> list[str]:
@@ -40,11 +39,6 @@ def _lines_of(head: bytes) -> list[str]:
         return []
     head = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     return [line for raw in head.splitlines() if bare(line := raw.decode("latin-1"))]
-
-
-def bare(line: str) -> str:
-    """The line without the quotes and empty cells that a spreadsheet puts round it."""
-    return line.strip(_PADDING)
 
 
 def delimiter_of(headings: str) -> str:

@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.spectroscopy.export import Export, Labelled, bare, filled_columns, first_of, opening
+from instrument.formats.spectroscopy.export import Export, Labelled, filled_columns, first_of, opening
 from instrument.formats.spectroscopy.quantities import axis_heading, signal_heading
-from instrument.formats.tables.cells import split
+from instrument.formats.tables.cells import bare, split
 
 _SAMPLE = ("sample name", "試料名", "probenname", "nom de l'échantillon")
 # "Information" closes the name of each section of a Japanese file.

@@ -8,9 +8,9 @@ import numpy as np
 from instrument.errors import LabError
 from instrument.formats.contract import Loaded, ReadOptions
 from instrument.formats.phrases import quoted
-from instrument.formats.spectroscopy.export import Export, Labelled, bare, cells_of, delimiter_of, first_of, opening
+from instrument.formats.spectroscopy.export import Export, Labelled, cells_of, delimiter_of, first_of, opening
 from instrument.formats.spectroscopy.quantities import WAVELENGTH
-from instrument.formats.tables.cells import is_number, pattern, split
+from instrument.formats.tables.cells import bare, is_number, pattern, split
 from instrument.formats.tables.sheet import Sheet
 
 _BLOCK = re.compile(r'[^\t,;]{1,40}\(nm\)[ "]*[\t,;][ "]*(?:(\d{1,2}(?:[.,]\d+)?) ?mm )?(?:Abs|Ext)[^\t,;]*$', re.I)

@@ -4,9 +4,10 @@ import re
 
 from instrument.errors import LabError
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.spectroscopy.export import Export, bare, cells_of, opening
+from instrument.formats.spectroscopy.export import Export, cells_of, opening
 from instrument.formats.spectroscopy.quantities import axis_heading, signal_heading
 from instrument.formats.tables import plain_table
+from instrument.formats.tables.cells import bare
 
 _BANNER = r"PE [A-Z]{2}\b.*\b(?:ASCII|PEDS)\b"
 # Against a time, A could be amperes, so there the space that UV WinLab writes is asked for too.

@@ -3,8 +3,9 @@
 import re
 
 from instrument.formats.contract import Loaded, ReadOptions
-from instrument.formats.spectroscopy.export import Export, bare, cells_of, opening
+from instrument.formats.spectroscopy.export import Export, cells_of, opening
 from instrument.formats.spectroscopy.quantities import axis_heading, signal_heading
+from instrument.formats.tables.cells import bare
 from instrument.formats.tables.headings import heading
 
 _AXIS = r'[^\t,;"]{1,40}'

@@ -34,13 +34,18 @@ def split(line: str, delimiter: str) -> list[str]:
     if '"' not in line:
         cells = line.split(mark)
     elif mark is None:
-        cells = [inside or bare for inside, bare in _SPACED_CELL.findall(line)]
+        cells = [inside or word for inside, word in _SPACED_CELL.findall(line)]
     else:
         try:
             cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
         except csv.Error:
             cells = line.split(mark)
     return [cell.strip() for cell in cells]
+
+
+def bare(line: str) -> str:
+    """A line without the quotes and empty cells that a spreadsheet adds, or a byte-order mark read as Latin-1."""
+    return line.removeprefix("ï»¿").strip(' \t\xa0,;"')
 
 
 def is_missing(cell: str) -> bool:
