@@ -6,6 +6,8 @@ import socket
 import subprocess
 import sys
 import threading
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
@@ -15,6 +17,8 @@ from instrument.errors import described
 from instrument.session.serving.client import working_folder
 from instrument.session.serving.wire import framed, messages, transmit
 from tui.sources import Launch
+
+_TOLD_SECONDS, _TOLD_SHARE = 2.0, 0.1  # the least between two reports of progress
 
 
 def _as_json(launch: Launch) -> dict[str, Any]:
@@ -45,6 +49,20 @@ def start_core(launch: Launch) -> socket.socket:
     return ours
 
 
+class Progress:
+    """Tells the operator how far a resumption has come, once it is slow enough to wonder about."""
+
+    def __init__(self, link: socket.socket, clock: Callable[[], float] = time.monotonic) -> None:
+        self._link, self._clock = link, clock
+        self._last, self._share = clock(), -1.0
+
+    def __call__(self, share: float) -> None:
+        if share - self._share >= _TOLD_SHARE and self._clock() - self._last >= _TOLD_SECONDS:
+            self._last, self._share = self._clock(), share
+            with suppress(OSError):
+                transmit(self._link, framed({"starting": f"Recomputing the session: {100 * share:.0f} % done."}))
+
+
 def main() -> None:
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     link = socket.socket(fileno=os.dup(0))
@@ -58,7 +76,8 @@ def main() -> None:
 
         server = Server()
         # The core follows its operators from folder to folder, and the journal must be found from any.
-        live = replace(launch, folder=journal_folder(launch.folder).absolute()).open(server.hear)
+        launch = replace(launch, folder=journal_folder(launch.folder).absolute())
+        live = launch.open(server.hear, Progress(link))
         signal.signal(signal.SIGTERM, lambda *_: live.call(lambda: server.stop("The system ended the bench.")))
         server.serve(live, link, working_folder())
     except Exception as error:

@@ -1,7 +1,7 @@
 """Where the screen's records come from: a live bench, or a journal. The core is imported only once they start."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
@@ -46,19 +46,19 @@ class Launch:
     folder: Path | None = None
     resume: Path | None = None  # a journal to go on from, which fixes the bench and the seed
 
-    def _resumed(self, parent: Path, deliver: Listener) -> "Live":
+    def _resumed(self, parent: Path, deliver: Listener, progress: Callable[[float], None]) -> "Live":
         from instrument.session.live import Live
         from instrument.session.places import journal_come_what_may, journal_folder
         from instrument.session.resuming import ResumedConsole
 
-        console = ResumedConsole(parent)
+        console = ResumedConsole(parent, progress)
         console.go_on([deliver], journal_come_what_may(journal_folder(self.folder)), self.speed)
         return Live(console)
 
-    def open(self, deliver: Listener) -> "Live":
-        """A session that is ready to start, with the lines for its files waiting."""
+    def open(self, deliver: Listener, progress: Callable[[float], None] = lambda _: None) -> "Live":
+        """A session that is ready to start, with the lines for its files waiting. A resumption tells its `progress`."""
         if self.resume:
-            return self._resumed(self.resume, deliver)
+            return self._resumed(self.resume, deliver, progress)
         from instrument.commands.scanner import quoted
         from instrument.session.console import Console
         from instrument.session.live import Live

@@ -31,8 +31,10 @@ class Place(NamedTuple):
 class JournalReader:
     """Gives the records in order. When they run out, `closed` and `torn` say how the journal ended."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, only: Kind | None = None) -> None:
+        """With `only`, most records of other kinds are checked by their hashes, and not decoded or given."""
         self.path = path
+        self._mark = f'"kind":"{only}"'.encode() if only else b""
         self.closed = False
         self.torn = False
         self.count = 0
@@ -69,6 +71,9 @@ class JournalReader:
                     return
                 raise self._damage(line, "does not match its hash, so the file was changed or damaged there")
             previous = digest
+            if self.count and self._mark not in line:
+                self.count += 1
+                continue
             try:
                 record = _parsed(line, self.count)
             except ValueError as error:

@@ -1,7 +1,7 @@
 """Goes on from a journal, in a new one that begins with all of its parent's records."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -21,12 +21,14 @@ from instrument.session.report.recorded import Retelling
 from instrument.session.shadowing import Past, Shadowing
 from instrument.version import __version__
 
+_RECOMPUTING = 0.6  # its share of the time; copying the parent's records takes the rest
+
 
 def check_resumable(path: Path) -> float:
     """Refuse a journal that is damaged, or that a bench is still writing. Gives the speed at which it ended."""
     _check_let_go(path)
     speed = None
-    for record in JournalReader(path):
+    for record in JournalReader(path, only=Kind.PROMPT):
         speed = record.body.get("speed") if record.kind == Kind.PROMPT else speed
     return speed if isinstance(speed, float) and SLOWEST <= speed <= FASTEST else 1.0
 
@@ -41,10 +43,11 @@ def _check_let_go(path: Path) -> None:
 class ResumedConsole(Console):
     """Rebuilt in silence, so that a journal which cannot be resumed leaves nothing behind. `go_on` makes it live."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, progress: Callable[[float], None] = lambda _: None) -> None:
+        """`progress` hears what share of the work is done, here and in `go_on`."""
         _check_let_go(path)
-        self._parent = JournalReader(path)
-        records = iter(self._parent)
+        self._parent, self._progress = JournalReader(path), progress
+        records = self._read(self._parent, 0.0, _RECOMPUTING)
         opening = next(records)
         self._past = past = Past(opening, records)
         self._following = True
@@ -64,6 +67,13 @@ class ResumedConsole(Console):
             writer = f"It was written by labtty {opening.body.get('program')}, and this is {__version__}"
             mend = "`labtty replay` still plays it, and its --export gives the commands as a script."
             raise LabError(f"{path} cannot be resumed, as {differs}. {writer}. {mend}") from None
+
+    def _read(self, reader: JournalReader, first: float, last: float) -> Iterator[Record]:
+        size = 0
+        for record in reader:
+            size = size or reader.path.stat().st_size
+            self._progress(first + (last - first) * reader.place.offset / size)
+            yield record
 
     def _recalled(self) -> Reply:
         return Reply() if self._past.spent else self._past.recall()
@@ -106,7 +116,7 @@ class ResumedConsole(Console):
                 listener(record)
 
         reader = JournalReader(self._parent.path)
-        records = islice(reader, self._past.last.seq + 1)
+        records = islice(self._read(reader, _RECOMPUTING, 1.0), self._past.last.seq + 1)
         opening = next(records)
         give(dataclasses.replace(opening, body={**opening.body, "journal": self._keeper.place, "parent": parent}))
         for record in records:

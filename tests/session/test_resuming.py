@@ -1,4 +1,5 @@
 import json
+import socket
 
 import numpy as np
 import pytest
@@ -8,10 +9,12 @@ from instrument.errors import LabError
 from instrument.lab.lab import Lab
 from instrument.records import Kind
 from instrument.session.journal import JournalReader
-from instrument.session.resuming import ResumedConsole
+from instrument.session.resuming import ResumedConsole, check_resumable
+from instrument.session.serving.wire import messages
 from instrument.session.verifying import verify
 from tests.driving import Driver
 from tests.session.sittings import AFTERWARDS, SITTINGS, killed, numbers, resumed, sit, sitting
+from tui.core import Progress
 
 
 @pytest.fixture(autouse=True)
@@ -129,3 +132,27 @@ def test_the_command(tmp_path, labtty):
     assert "> measure" in labtty("resume", "a.lts", stdin="value 440\n").stdout
     (child,) = (tmp_path / "journals").glob("*.lts")
     assert [record.body for record in JournalReader(child) if record.kind == Kind.REPLY][-1]["rows"][0]["y"] == expected
+
+
+def test_the_first_look_finds_the_last_speed_and_damage_in_a_record_that_it_skips(tmp_path):
+    path = tmp_path / "a.lts"
+    lab = Driver(journal=path)
+    lab.do("speed 30", "dark", "speed 7")
+    lab.console.close()
+    assert check_resumable(path) == 7
+    path.write_bytes(path.read_bytes().replace(b"read_scans", b"read_scanz", 1))
+    with pytest.raises(LabError, match="does not match its hash"):
+        check_resumable(path)
+
+
+@pytest.mark.parametrize(("seconds", "reports"), [(1, range(1)), (7, range(2, 4)), (1000, range(7, 11))])
+def test_a_slow_resumption_says_how_far_it_has_come_a_few_times(tmp_path, seconds, reports):
+    sitting("lc", tmp_path / "a.lts").console.close()
+    shares = [0.0]
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        tell = Progress(theirs, lambda: seconds * shares[-1])
+        ResumedConsole(tmp_path / "a.lts", lambda share: shares.append(share) or tell(share)).go_on([], None)
+        theirs.shutdown(socket.SHUT_WR)
+        assert len([message["starting"] for message in messages(ours)]) in reports
+    assert shares == sorted(shares) and 0.99 < shares[-1] <= 1
