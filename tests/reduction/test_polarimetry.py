@@ -4,9 +4,11 @@ import pytest
 from instrument.data import Run
 from instrument.errors import LabError
 from instrument.reduction.rotation.polarimetry import dfit
+from instrument.reduction.rotation.sweeps import fit_sweep
 from instrument.reduction.slicing import value
 from instrument.reduction.smoothing import smooth
 from instrument.reduction.uncertainty import Errors
+from tests.driving import Driver
 from tests.malus import NM, sucrose, sweep
 
 
@@ -63,3 +65,14 @@ def test_saturated_readings_and_dark_diodes_are_left_out():
 def test_too_few_angles_are_refused():
     with pytest.raises(LabError, match="3 or more different angles"):
         dfit(sweep(1, angles=np.array([0, 90, 180, 270.0])), sweep(0))
+
+
+def test_the_dimmest_diodes_of_the_bench_are_no_noisier_than_their_readings():
+    lab = Driver(1)
+    lab.do("bench ord", "5cd")
+    fit, sds = fit_sweep(lab.current), lab.current.sd
+    # The covariance of a weighted fit to readings with just their stated sds.
+    stated = [np.linalg.inv(fit.terms.T @ (fit.terms / sds[:, [diode]] ** 2)) for diode in range(8)]
+    at_extinction = np.array([1, -1, 0])
+    found, expected = (np.mean(at_extinction @ one @ at_extinction) for one in (fit.own[..., :8].T, np.array(stated)))
+    assert np.sqrt(found / expected) < 1.7

@@ -64,13 +64,17 @@ def _without_flicker(stated: Array, scattered: Array, light_squared: Array, pres
     usable = np.isfinite(ratio) & (present.sum(axis=0) > TERMS) & (brightness > 0)
     if usable.sum() < FEWEST_DIODES:
         return
+    shown = pooled_noise.pooled(ratio, _POOLED_DIODES)
     ratio, brightness = ratio[usable], brightness[usable]
     spread = brightness - brightness.mean()
     slope = spread @ ratio / (spread @ spread)
     doubt = (ratio - slope * spread).std() / np.sqrt(spread @ spread)
     if slope < -3 * doubt:
-        flicker = -slope / (ratio.mean() - slope * brightness.mean())
-        np.maximum(stated - flicker * light_squared, _LEAST_OWN * stated, out=stated)
+        in_the_dark = ratio.mean() - slope * brightness.mean()
+        flicker = np.minimum(-slope / in_the_dark * light_squared, (1 - _LEAST_OWN) * stated)
+        # A dim diode is exposed for longer than the rest, and shares less of their flicker. Each loses what it lacks.
+        lacking = (1 - shown / in_the_dark) * total / flicker.sum(axis=0)
+        stated -= flicker * np.clip(np.nan_to_num(lacking), 0, 1)
 
 
 def _read_and_shot(squares: Array, light: Array, present: Array) -> None:
