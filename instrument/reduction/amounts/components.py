@@ -197,12 +197,12 @@ def _solved(
         gain, offset = inverse @ (spectra.T * weights), inverse @ noise[:-1, -1]
         shares[:-1] = offset - gain @ mean
 
-    concentration = y @ gain.T - offset
-    sums = np.empty((len(y), 3))
+    concentration, sums = np.empty((len(y), count)), np.empty((len(y), 3))
     variance, power = np.zeros(concentration.shape), np.zeros(len(y))
     both = np.column_stack([weights, good])
     # A few scans at a time stay in the processor's cache.
     for rows in (slice(first, first + _BLOCK) for first in range(0, len(y), _BLOCK)):
+        concentration[rows] = y[rows] @ gain.T - offset
         residual = concentration[rows] @ spectra.T
         residual -= y[rows]
         sums[rows, :2] = np.square(residual, out=residual) @ both
