@@ -83,6 +83,11 @@ class Entry:
             self._grown = False
         return self._dataset
 
+    @property
+    def store(self) -> object:
+        """What holds the rows. Entries with one store are the same dataset at different moments."""
+        return self
+
     def _extended(self, arrays: dict[str, Any]) -> Dataset:
         """The dataset on its longer arrays. Only the new points are checked, unless they are out of order."""
         new = arrays["x"][max(self._dataset.x.size - 1, 0) :]
@@ -95,20 +100,25 @@ class Entry:
 
     def as_it_was(self, count: int) -> Dataset:
         """The dataset when it had grown to `count` rows. It shares their memory."""
-        arrays: dict[str, Any] = {name: column.filled()[:count] for name, column in self._columns.items()}
         whole = self.dataset
+        if count == whole.x.size:
+            return whole
+        arrays: dict[str, Any] = {name: column.filled()[:count] for name, column in self._growing().items()}
         if not self._in_order:
             return replace(whole, **arrays)
         shorter = copy.copy(whole)
         vars(shorter).update(arrays)
         return shorter
 
-    def append(self, rows: Body) -> None:
-        """`rows` has x and y, and sd if the dataset has."""
+    def _growing(self) -> dict[str, _Column]:
         if not self._columns:
             arrays = {name: getattr(self._dataset, name) for name in ("y", "sd", "x")}
             self._columns = {name: _Column(array) for name, array in arrays.items() if array is not None}
-        for name, column in self._columns.items():
+        return self._columns
+
+    def append(self, rows: Body) -> None:
+        """`rows` has x and y, and sd if the dataset has."""
+        for name, column in self._growing().items():
             column.extend(rows[name])
         self._grown = True
 

@@ -18,12 +18,12 @@ class Labelled(NamedTuple):
     curve: Curve
 
 
-_taken: WeakKeyDictionary[Entry, dict[float, Entry]] = WeakKeyDictionary()
+_taken: WeakKeyDictionary[object, dict[float, Entry]] = WeakKeyDictionary()
 
 
 def _brought_up(taken: Entry | None, run: Run, nm: float) -> Entry:
-    done = taken.dataset.x.size if taken else 0
-    if not taken or run.noise or not 0 < done <= run.x.size or run.x[done - 1] != taken.dataset.x[-1]:
+    done = min(taken.dataset.x.size, run.x.size) if taken else 0
+    if not taken or run.noise or not done or run.x[done - 1] != taken.dataset.x[done - 1]:
         return Entry(slicing.trace(run, nm), None)
     if done < run.x.size:
         new = replace(run, x=run.x[done:], y=run.y[done:], sd=None if run.sd is None else run.sd[done:])
@@ -33,9 +33,9 @@ def _brought_up(taken: Entry | None, run: Run, nm: float) -> Entry:
 
 def _traces(entry: Entry, run: Run) -> list[tuple[float, Trace]]:
     """A run at its monitored wavelengths. As it grows only its new scans are read, so a long run draws as fast."""
-    before, wavelengths = _taken.get(entry, {}), monitored(entry)
-    now = _taken[entry] = {nm: _brought_up(before.get(nm), run, nm) for nm in wavelengths}
-    return [(nm, cast(Trace, now[nm].dataset)) for nm in wavelengths]
+    before, wavelengths = _taken.get(entry.store, {}), monitored(entry)
+    now = _taken[entry.store] = {nm: _brought_up(before.get(nm), run, nm) for nm in wavelengths}
+    return [(nm, cast(Trace, now[nm].as_it_was(run.x.size))) for nm in wavelengths]
 
 
 def _moment(entry: Entry, run: Run, cursor: float | None) -> float:

@@ -40,6 +40,10 @@ class _SharedEntry(Entry):
     def dataset(self) -> Dataset:
         return self.rows.first(self.count)
 
+    @property
+    def store(self) -> object:
+        return self.rows
+
 
 class SharedShelf(Shelf):
     """Copies share their entries, so an entry is itself copied before it is changed."""

@@ -6,6 +6,9 @@ from bisect import bisect_right
 import numpy as np
 import pytest
 
+from instrument.lab.curves import curves_of
+from instrument.lab.view import CHROMATOGRAM
+from instrument.reduction.slicing import trace
 from instrument.session.journal import JournalReader
 from tests.tui.player.journals import SCRIPTS, picture, played
 from tui.player import index
@@ -50,3 +53,16 @@ def test_every_moment_of_a_run_shares_one_array(journals, opened):
         runs.append(transport.head.state.shelf.entries["green-dye"].dataset)
     assert [run.x.size for run in runs] == [60, 20]  # a scan every 5 s, from just after 600 s
     assert np.shares_memory(runs[0].y, runs[1].y)
+
+
+def test_the_drawn_trace_is_that_of_the_moment_after_seeks_either_way(journals, opened):
+    transport, sizes = opened(journals["lc"]).transport, set()
+    growing = [one.seq + 1 for one in JournalReader(journals["lc"]) if one.body.get("name") == "green-dye"]
+    for position in random.Random(1).sample(growing[5:], 20):
+        transport.seek(position=position)
+        shelf = transport.head.state.shelf
+        for _, drawn in curves_of(shelf, CHROMATOGRAM, ["green-dye"], None):
+            fresh = trace(shelf.entries["green-dye"].dataset, drawn.details["wavelength"])
+            assert np.array_equal([drawn.x, drawn.y], [fresh.x, fresh.y], equal_nan=True)
+            sizes.add(drawn.x.size)
+    assert len(sizes) > 10
