@@ -1,6 +1,5 @@
 """Taking a peak of a trace or run as a standard."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,6 +15,7 @@ from instrument.reduction.assay.assignment import DRIFT, peaks_near, pointed_at,
 from instrument.reduction.integration.peaks import Peak, integrate, integrate_between
 from instrument.reduction.integration.run_peaks import peak_spectrum
 from instrument.reduction.resolving.resolution import resolve
+from instrument.reduction.uncertainty import source_name
 
 IMPURE = 0.025  # the share of a peak's spectrum that may be foreign
 
@@ -82,7 +82,7 @@ def as_peak(standard: Standard) -> Standard | None:
 
 
 def _kept(source: Run | Trace, peak: Peak, nm: float | None) -> StandardPeak:
-    injection = hashlib.blake2b(np.asarray(source.y, np.float32).tobytes(), digest_size=6).hexdigest()
+    injection = source_name(source.y)
     width, unit = width_of(peak, source.x_unit), axes.area_unit(source.y_unit, source.x_unit)
     return StandardPeak(peak.time, peak.start, peak.end, width, peak.area, peak.area_sd, unit, nm, injection)
 

@@ -10,6 +10,7 @@ from instrument.data import Array, Run, Spectrum, Trace, units
 from instrument.errors import LabError
 from instrument.reduction.fits import fitting
 from instrument.reduction.fits.models import Model, Solution
+from instrument.reduction.light.double_beam import AU_PER_FRACTION
 from instrument.reduction.rotation.sweeps import Parameter, design, fit_sweep, is_sweep
 from instrument.reduction.uncertainty import Errors, source_name
 
@@ -17,7 +18,6 @@ MALUS = "amplitude·cos²(θ + phase) + offset"
 _FAINTEST = 4.0  # an amplitude, in its sds, below which the phase is noise
 _SURE = 10.0  # degrees: the largest sd of a point that others are unwrapped by
 _RESTLESS_LAMP = 0.015
-_LOG10_E = 1 / np.log(10)
 
 
 class Polarimetry(NamedTuple):
@@ -49,8 +49,8 @@ def dfit(sample: Run, reference: Run) -> Polarimetry:
         rotation = _spectrum(sample, turned, "deg", "rotation", parts)
         absorbed = np.where(lit, np.log10(their_size.value / size.value), np.nan)
         parts = [
-            _Part(ours.name, size, -_LOG10_E / size.value),
-            _Part(theirs.name, their_size, _LOG10_E / their_size.value),
+            _Part(ours.name, size, -AU_PER_FRACTION / size.value),
+            _Part(theirs.name, their_size, AU_PER_FRACTION / their_size.value),
         ]
         absorbance = _spectrum(sample, absorbed, "AU", "absorbance", parts)
     rotation, warnings = unwrapped(rotation)
@@ -126,21 +126,20 @@ class _Part(NamedTuple):
 
 def _spectrum(sample: Run, y: Array, unit: str, what: str, parts: list[_Part]) -> Spectrum:
     known = np.isfinite(y)
+    sized = all(np.isfinite(part.parameter.own[known]).any() for part in parts)
     sizes: dict[str, Array] = {}
-    for name, (_, own, lamp), slopes in parts:
-        if not np.isfinite(own[known]).any():
-            sizes = {}
-            break
+    for name, (_, own, lamp), slopes in parts if sized else ():
         # One sweep may stand on both sides.
         sizes[name] = np.where(known, np.concatenate([own[np.newaxis], lamp]) * slopes, 0.0) + sizes.get(name, 0.0)
     variance = sum(np.einsum("dj,dj->j", one, one) for one in sizes.values())
     noise: dict[str, Array] = {}
     for name, one in sizes.items():
+        # Each quantity of a sweep has draws of its own.
         noise |= Errors.packed_draws(one[0], one[1:], name + what[:2])
     return Spectrum(
         sample.wavelengths,
         y,
-        sd=np.where(known, np.sqrt(variance), np.nan) if sizes else None,
+        sd=np.where(known, np.sqrt(variance), np.nan) if sized else None,
         noise=noise,
         y_unit=unit,
         origin=f"{what} from {sample.origin or 'a sweep'}",

@@ -55,8 +55,8 @@ class SweepFit:
             slopes = np.array(
                 [[zero, 2 * cosine, 2 * sine], [zero, turn * sine, -turn * cosine], [zero + 1, -cosine, -sine]][:count]
             )
-            variance = np.einsum("pkj,pkj->pj", np.einsum("klj,plj->pkj", self.own, slopes), slopes)
-            weights = np.where(half > 0, np.einsum("klj,plj->pkj", self.inverse, slopes), 0)
+            variance = np.einsum("pkj,pkj->pj", _times(self.own, slopes), slopes)
+            weights = np.where(half > 0, _times(self.inverse, slopes), 0)
             influence = np.matmul(self.terms, weights, out=self._room[:count])
             influence *= self.pulls
             shared, rest = _few_draws(self.gains, influence)
@@ -142,7 +142,7 @@ def fit_sweep(sweep: Run) -> SweepFit:
 
 
 def _times(matrices: Array, vectors: Array) -> Array:
-    return np.asarray(np.einsum("klj,lj->kj", matrices, vectors))
+    return np.asarray(np.einsum("klj,...lj->...kj", matrices, vectors))
 
 
 def _inverse(flat: Array) -> Array:
