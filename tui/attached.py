@@ -115,8 +115,6 @@ class AttachedSource:
             # The place in the header has changed, and a record has it drawn.
             self._say(self._others() if self._mention and not self.ready.is_set() else "")
             self.ready.set()
-        elif "starting" in message:
-            self._say(message["starting"])
         elif "detached" in message:
             self._leave()
         elif "refused" in message:

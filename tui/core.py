@@ -15,8 +15,8 @@ from typing import Any
 
 from instrument.errors import described
 from instrument.session.serving.client import working_folder
-from instrument.session.serving.wire import framed, messages, transmit
-from tui.sources import Launch
+from instrument.session.serving.wire import framed, messages, record_frame, transmit
+from tui.sources import Launch, notice
 
 _TOLD_SECONDS, _TOLD_SHARE = 2.0, 0.1  # the least between two reports of progress
 
@@ -49,7 +49,7 @@ def start_core(launch: Launch) -> socket.socket:
     return ours
 
 
-class Progress:
+class ResumptionReporter:
     """Tells the operator how far a resumption has come, once it is slow enough to wonder about."""
 
     def __init__(self, link: socket.socket, clock: Callable[[], float] = time.monotonic) -> None:
@@ -60,7 +60,7 @@ class Progress:
         if share - self._share >= _TOLD_SHARE and self._clock() - self._last >= _TOLD_SECONDS:
             self._last, self._share = self._clock(), share
             with suppress(OSError):
-                transmit(self._link, framed({"starting": f"Recomputing the session: {100 * share:.0f} % done."}))
+                transmit(self._link, record_frame(notice(f"Recomputing the session: {100 * share:.0f} % done.")))
 
 
 def main() -> None:
@@ -77,7 +77,7 @@ def main() -> None:
         server = Server()
         # The core follows its operators from folder to folder, and the journal must be found from any.
         launch = replace(launch, folder=journal_folder(launch.folder).absolute())
-        live = launch.open(server.hear, Progress(link))
+        live = launch.open(server.hear, ResumptionReporter(link))
         signal.signal(signal.SIGTERM, lambda *_: live.call(lambda: server.stop("The system ended the bench.")))
         server.serve(live, link, working_folder())
     except Exception as error:

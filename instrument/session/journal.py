@@ -1,5 +1,6 @@
 """Reads the journal file: one record a line, each with a hash that chains it to the one before."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -32,9 +33,10 @@ class JournalReader:
     """Gives the records in order. When they run out, `closed` and `torn` say how the journal ended."""
 
     def __init__(self, path: Path, only: Kind | None = None) -> None:
-        """With `only`, most records of other kinds are checked by their hashes, and not decoded or given."""
+        """With `only`, lines that cannot be of that kind, the first or the close are checked by their hashes alone."""
         self.path = path
-        self._mark = f'"kind":"{only}"'.encode() if only else b""
+        self._marks = [f'"kind":"{kind}"'.encode() for kind in (only, Kind.CLOSE)] if only else []
+        self._size = 0
         self.closed = False
         self.torn = False
         self.count = 0
@@ -47,9 +49,15 @@ class JournalReader:
         torn = " Its last line is torn, and was skipped." if self.torn else ""
         return torn.strip() if self.closed else f"The session was interrupted: its journal has no closing record.{torn}"
 
+    @property
+    def fraction_read(self) -> float:
+        """Of the file as it was when reading began."""
+        return self.place.offset / max(self._size, self.place.offset, 1)
+
     def __iter__(self) -> Iterator[Record]:
         try:
             with opened_stream(self.path) as file:
+                self._size = os.fstat(file.fileno()).st_size
                 yield from self.onward(file, Place())
         except FileNotFoundError:
             raise LabError(f"{self.path}: no such file") from None
@@ -71,8 +79,8 @@ class JournalReader:
                     return
                 raise self._damage(line, "does not match its hash, so the file was changed or damaged there")
             previous = digest
-            if self.count and self._mark not in line:
-                self.count += 1
+            if self.count and self._marks and not any(mark in line for mark in self._marks):
+                self._pass(line, digest, closes=False)
                 continue
             try:
                 record = _parsed(line, self.count)
@@ -81,11 +89,13 @@ class JournalReader:
             if not self.count and record.body["format"] > FORMAT:
                 writer = f"labtty {record.body.get('program')}"
                 raise LabError(f"{self.path} was written by {writer}, in a newer format. Upgrade labtty to open it.")
-            self.count += 1
-            self.place = Place(self.count, self.place.offset + len(line), digest)
-            self.line = line
-            self.closed = record.kind == Kind.CLOSE
+            self._pass(line, digest, closes=record.kind == Kind.CLOSE)
             yield record
+
+    def _pass(self, line: bytes, digest: bytes, *, closes: bool) -> None:
+        self.count += 1
+        self.place = Place(self.count, self.place.offset + len(line), digest)
+        self.line, self.closed = line, closes
 
     @contextmanager
     def blamed(self) -> Iterator[None]:

@@ -69,10 +69,8 @@ class ResumedConsole(Console):
             raise LabError(f"{path} cannot be resumed, as {differs}. {writer}. {mend}") from None
 
     def _read(self, reader: JournalReader, first: float, last: float) -> Iterator[Record]:
-        size = 0
         for record in reader:
-            size = size or reader.path.stat().st_size
-            self._progress(first + (last - first) * reader.place.offset / size)
+            self._progress(first + (last - first) * reader.fraction_read)
             yield record
 
     def _recalled(self) -> Reply:

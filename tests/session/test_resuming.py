@@ -14,7 +14,7 @@ from instrument.session.serving.wire import messages
 from instrument.session.verifying import verify
 from tests.driving import Driver
 from tests.session.sittings import AFTERWARDS, SITTINGS, killed, numbers, resumed, sit, sitting
-from tui.core import Progress
+from tui.core import ResumptionReporter
 
 
 @pytest.fixture(autouse=True)
@@ -151,8 +151,16 @@ def test_a_slow_resumption_says_how_far_it_has_come_a_few_times(tmp_path, second
     shares = [0.0]
     ours, theirs = socket.socketpair()
     with ours, theirs:
-        tell = Progress(theirs, lambda: seconds * shares[-1])
+        tell = ResumptionReporter(theirs, lambda: seconds * shares[-1])
         ResumedConsole(tmp_path / "a.lts", lambda share: shares.append(share) or tell(share)).go_on([], None)
         theirs.shutdown(socket.SHUT_WR)
-        assert len([message["starting"] for message in messages(ours)]) in reports
+        assert len([message["record"] for message in messages(ours)]) in reports
     assert shares == sorted(shares) and 0.99 < shares[-1] <= 1
+
+
+def test_the_first_look_takes_bytes_after_the_close_for_damage(tmp_path):
+    path = tmp_path / "a.lts"
+    Driver(journal=path).console.close()
+    path.write_bytes(path.read_bytes() + b"more")
+    with pytest.raises(LabError, match="does not match its hash"):
+        check_resumable(path)

@@ -48,7 +48,6 @@ class Index:
         self._reader = JournalReader(path)
         self._records = iter(self._reader)
         first = next(self._records)
-        self._size = path.stat().st_size
         self._state = ScreenState()
         self._state.shelf = SharedShelf()
         self._busy_at = 0.0
@@ -71,7 +70,7 @@ class Index:
 
     @property
     def fraction_read(self) -> float:
-        return min(self._reader.place.offset / self._size, 1.0)
+        return self._reader.fraction_read
 
     @property
     def is_growing(self) -> bool:

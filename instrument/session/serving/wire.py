@@ -1,7 +1,7 @@
 """What crosses the socket: frames of JSON, each followed by the raw bytes of its arrays. Nothing in one is code.
 
 A client begins with {"wire", "role", "folder"}, and goes on with {"lines"} or {"leave"}.
-The core sends {"starting"}, {"record"}, {"role"}, {"status"}, {"refused"} and {"detached"}.
+The core sends {"record"}, {"role"}, {"status"}, {"refused"} and {"detached"}.
 """
 
 import json
